@@ -16,9 +16,11 @@ from epasurge.transient.devices.mount import Mount
 from epasurge.transient.events import Script
 from epasurge.transient.grid import Grid, build_grid, free_gas, reach_counts, travel_times
 from epasurge.transient.kernels.clusters import LINK, Clusters
-from epasurge.transient.kernels.compiling import Arena, Records, records
+from epasurge.transient.kernels.compiling import Arena, Records, record_type, records
+from epasurge.transient.kernels.ends import Ends
 from epasurge.transient.kernels.loop import SCHEDULE, Schedules, System
-from epasurge.transient.kernels.nodes import NODE
+from epasurge.transient.kernels.nodes import NODE, Junctions
+from epasurge.transient.kernels.pipes import BLOCK
 from epasurge.transient.kernels.pumps import PUMP, Pumps
 from epasurge.transient.layout import Connector, Layout, Span
 from epasurge.transient.ordering import Ordering, order_clusters
@@ -52,7 +54,6 @@ class Assembly:
     connectors: list[Connector]
     """The layout's, and then one for each lumped span."""
     ordering: Ordering
-    end_row: Ints
     pump_row: dict[int, int]
     mounted: list[Mounted]
 
@@ -60,6 +61,11 @@ class Assembly:
     def nodes(self) -> Records:
         """The kernel's nodes, in the order of the layout's sites."""
         return self.system.nodes[self.ordering.node_row]
+
+    @property
+    def junctions(self) -> Junctions:
+        """Their heads and extremes, in the same order."""
+        return Junctions(*(values[self.ordering.node_row] for values in self.system.junctions))
 
 
 def _rigid(span: Span) -> Connector:
@@ -96,11 +102,10 @@ def _node_records(
         NODE,
         len(sites),
         head=head,
-        head_min=head,
-        head_max=head,
         elevation=elevation,
         storage=storage,
-        conductance=storage + np.bincount(grid.end_site, 1 / grid.ends.impedance, len(sites)),
+        conductance=storage
+        + np.bincount(grid.end_site, 1 / grid.points.impedance[grid.end_point], len(sites)),
         vapour_head=np.where(can_part, vapour_head, -np.inf),
         demand=[site.outflow.prescribed for site in sites],
         orifice=[site.outflow.orifice for site in sites],
@@ -214,12 +219,48 @@ def _mount_devices(
     return mounted, tables
 
 
-def _group_by_node(nodes: Records, name: str, rows: Ints) -> Ints:
-    """Give each node its range of the items that lie at `rows`, and return the items' order."""
+def _group_devices(nodes: Records, rows: Ints) -> Ints:
+    """Give each node its range of the devices that lie at `rows`, and return their order."""
     order = np.argsort(rows, kind="stable")
     bounds = np.searchsorted(rows[order], np.arange(len(nodes) + 1))
-    nodes[f"first_{name}"], nodes[f"last_{name}"] = bounds[:-1], bounds[1:]
+    nodes.first_device, nodes.last_device = bounds[:-1], bounds[1:]
     return order
+
+
+def _junctions(nodes: Records, head: Floats, script: Script, ordering: Ordering) -> Junctions:
+    nodes.plain = (
+        (nodes.fixed == 0)
+        & (nodes.storage == 0)
+        & (nodes.demand == 0)
+        & (nodes.first_device == nodes.last_device)
+    )
+    driven = [line.target for line in script.timelines if line.field in NODE.fields]
+    nodes.plain[ordering.node_row[driven]] = 0
+    return Junctions(
+        head=head,
+        supply=np.zeros(len(nodes)),
+        conductance=np.zeros(len(nodes)),
+        orifice=nodes.orifice.copy(),
+        elevation=nodes.elevation.copy(),
+        alarm=np.where(nodes.plain, nodes.vapour_head, np.inf),
+        head_min=head.copy(),
+        head_max=head.copy(),
+        time_min=np.zeros(len(nodes)),
+        time_max=np.zeros(len(nodes)),
+    )
+
+
+def _ends(grid: Grid, ordering: Ordering, flow: Floats) -> Ends:
+    block_starts = 1 + BLOCK * np.arange(len(grid.points.open_cavities))
+    return Ends(
+        point=grid.end_point.astype(np.uint32),
+        node=ordering.node_row[grid.end_site].astype(np.uint32),
+        characteristic=np.zeros(len(flow)),
+        admittance=np.zeros(len(flow)),
+        flow=flow,
+        offset=grid.residual,
+        first_pipe=np.searchsorted(grid.end_point[::2], block_starts).astype(np.uint32),
+    )
 
 
 def _schedules(
@@ -260,8 +301,7 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
         layout, by_site, _gas_at_nodes(layout, by_site, reaches), time_step
     )
     nodes = by_site[np.argsort(ordering.node_row)]
-    end_order = _group_by_node(nodes, "end", ordering.node_row[grid.end_site])
-    slot_order = _group_by_node(nodes, "device", ordering.node_row[[m.site for m in mounted]])
+    slot_order = _group_devices(nodes, ordering.node_row[[m.site for m in mounted]])
     slots = records(
         SLOT,
         len(mounted),
@@ -273,7 +313,10 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
     arena = Arena(
         {
             "nodes": nodes,
-            "ends": grid.ends[end_order],
+            "heads": records(record_type("head"), len(nodes), head=nodes.head),
+            "ends": records(
+                record_type("flow"), len(grid.end_point), flow=grid.points.flow[0, grid.end_point]
+            ),
             "links": links[np.argsort(ordering.link_row)],
             "pumps": pumps.state,
             **device_tables,
@@ -288,7 +331,8 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
         bubbles=options.bubbles(layout, grid),
         controls=build_controls(layout, ordering.link_row, time_step),
         nodes=tables["nodes"],
-        ends=tables["ends"],
+        junctions=_junctions(tables["nodes"], tables["heads"].head, script, ordering),
+        ends=_ends(grid, ordering, tables["ends"].flow),
         clusters=Clusters(
             ordering.clusters, tables["links"], ordering.rows, ordering.edges, ordering.fills
         ),
@@ -297,6 +341,7 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
         schedules=_schedules(script, arena, ordering, pump_row),
         arena=arena.values,
         probes=np.zeros(0, dtype=np.int64),
+        board=np.zeros(0, dtype=np.int64),
     )
     return Assembly(
         layout,
@@ -306,7 +351,6 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
         lumped,
         connectors,
         ordering,
-        np.argsort(end_order),
         pump_row,
         mounted,
     )

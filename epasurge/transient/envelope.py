@@ -48,16 +48,16 @@ class Envelope(Extremes):
 def node_extremes(assembly: Assembly) -> NodeExtremes:
     sites = assembly.layout.sites
     shown = [k for k, site in enumerate(sites) if site.shown]
-    nodes = assembly.nodes[shown]
+    nodes, junctions = assembly.nodes[shown], assembly.junctions
     return NodeExtremes(
         names=[sites[k].name for k in shown],
         elevation=nodes.elevation,
         steady=np.array([sites[k].head for k in shown]),
-        low=nodes.head_min,
-        high=nodes.head_max,
+        low=junctions.head_min[shown],
+        high=junctions.head_max[shown],
         cavity=nodes.cavity_max,
-        time_low=nodes.time_min,
-        time_high=nodes.time_max,
+        time_low=junctions.time_min[shown],
+        time_high=junctions.time_max[shown],
     )
 
 
@@ -69,7 +69,7 @@ def pipe_envelope(assembly: Assembly) -> Envelope:
         assembly.nodes,
     )
     cavity = points.cavity_max.copy()
-    cavity[grid.ends.point] = nodes.cavity_max[grid.end_site]
+    cavity[grid.end_point] = nodes.cavity_max[grid.end_site]
     parts = [
         Envelope(
             grid.elevation,
@@ -88,7 +88,10 @@ def pipe_envelope(assembly: Assembly) -> Envelope:
         for span, count in zip(grid.spans, grid.reaches, strict=True)
         if count == 1 and span.link in surveys
     ]
-    site_heads = np.array([[site.head for site in layout.sites], nodes.head_min, nodes.head_max])
+    junctions = assembly.junctions
+    site_heads = np.array(
+        [[site.head for site in layout.sites], junctions.head_min, junctions.head_max]
+    )
     for spans, with_ends in ((assembly.lumped, True), (single, False)):
         for span in spans:
             section = layout.case.network.section(span.link)

@@ -8,8 +8,7 @@ import numpy as np
 
 from epasurge.network.case import Case
 from epasurge.network.model import Floats, Ints, Survey
-from epasurge.transient.kernels.compiling import Records, records
-from epasurge.transient.kernels.nodes import END
+from epasurge.transient.kernels.compiling import aligned
 from epasurge.transient.kernels.pipes import BLOCK, Points
 from epasurge.transient.layout import Layout, Span
 
@@ -37,9 +36,15 @@ class Grid:
     offset: Floats
     """The true head less the one that the kernel holds."""
     steady_head: Floats
-    ends: Records
-    """Each span's start and then each span's end."""
+    end_point: Ints
+    """Each span's start and then its end."""
     end_site: Ints
+    residual: Floats
+    """By span: the steady loss that its friction law leaves."""
+
+    def heads(self, steps: int) -> Floats:
+        """Every point's head after that many steps, as the kernel holds it."""
+        return np.asarray(self.points.head[steps % 2, : len(self.link)])
 
 
 def _surveyed_elevations(survey: Survey, distance: Floats) -> Floats:
@@ -70,7 +75,8 @@ def build_grid(layout: Layout, spans: list[Span], reaches: Ints) -> Grid:
         return np.array([getattr(span, name) for span in spans], dtype=float)
 
     link, start, end = (column(name).astype(np.int64) for name in ("link", "start", "end"))
-    flow, impedance, friction = column("flow"), column("impedance"), column("resistance") / reaches
+    flow, impedance = column("flow"), column("impedance")
+    friction = (column("resistance") / reaches).astype(np.float32).astype(float)
     site_head = np.array([site.head for site in layout.sites])
     # What the friction law leaves of the steady loss is spread along the pipe as a fixed offset.
     residual = site_head[end] - site_head[start] + friction * reaches * flow * np.abs(flow)
@@ -101,35 +107,44 @@ def build_grid(layout: Layout, spans: list[Span], reaches: Ints) -> Grid:
         * can_part
     )
     blocks = -(-(size - 2) // BLOCK)
+    vapour_head = np.where(can_part, vapour_head - offset, -np.inf)
+
+    def two_rows(values: Floats) -> Floats:
+        return aligned(np.tile(np.pad(values, (0, -size % 8)), (2, 1)))
+
     points = Points(
-        head=np.tile(head, (2, 1)),
-        flow=np.tile(padded(flow[owner]), (2, 1)),
-        impedance=padded(impedance[owner], 1.0),
-        friction=padded(friction[owner]),
-        vapour_head=np.where(can_part, vapour_head - offset, -np.inf),
-        head_min=head.copy(),
-        head_max=head.copy(),
+        head=two_rows(head),
+        flow=two_rows(padded(flow[owner])),
+        impedance=aligned(padded(impedance[owner], 1.0).astype(np.float32)),
+        friction=aligned(padded(friction[owner]).astype(np.float32)),
+        vapour_alarm=aligned(
+            np.where(
+                can_part, np.nextafter(vapour_head.astype(np.float32), np.inf), -np.inf
+            ).astype(np.float32)
+        ),
+        vapour_head=vapour_head,
+        head_min=aligned(head),
+        head_max=aligned(head),
         interior=interior,
         flow_gap=np.zeros(size),
-        cavity=gas / np.where(can_part, steady - vapour_head, 1.0),
+        cavity=gas / np.where(can_part, steady - offset - vapour_head, 1.0),
         gas=gas if gas.any() else np.zeros(0),
         cavity_max=np.zeros(size),
         water_added=np.zeros(1),
         below_vapour=np.zeros(blocks, dtype=np.int64),
         open_cavities=np.zeros(blocks + 1, dtype=np.int64),
+        parted=np.ones(1, dtype=bool),
     )
-    ends = records(
-        END,
-        2 * len(spans),
-        sign=np.repeat([-1.0, 1.0], len(spans)),
-        offset=np.r_[np.zeros(len(spans)), residual],
-        impedance=np.tile(impedance, 2),
-        friction=np.tile(friction, 2),
-        flow=np.tile(flow, 2),
-        point=np.r_[first, first + reaches],
-        neighbour=np.r_[first + 1, first + reaches - 1],
-    )
-    links = np.r_[-1, link[owner], -1]
     return Grid(
-        spans, reaches, points, links, distance, elevation, offset, steady, ends, np.r_[start, end]
+        spans=spans,
+        reaches=reaches,
+        points=points,
+        link=np.r_[-1, link[owner], -1],
+        distance=distance,
+        elevation=elevation,
+        offset=offset,
+        steady_head=steady,
+        end_point=np.column_stack([first, first + reaches]).ravel(),
+        end_site=np.column_stack([start, end]).ravel(),
+        residual=residual,
     )

@@ -44,7 +44,7 @@ class _Watch:
         self.last_extreme = self._last_swell = 0.0
 
     def _heads(self) -> tuple[Floats, Floats]:
-        nodes, points = self._system.nodes, self._system.points
+        nodes, points = self._system.junctions, self._system.points
         return np.r_[nodes.head_min, points.head_min], np.r_[nodes.head_max, points.head_max]
 
     def look(self, now: float) -> None:
@@ -123,8 +123,9 @@ def march(
         progress("Simulating", done / goal)
 
     points = system.points
-    np.minimum(points.head_min, points.head[done % 2], out=points.head_min)
-    np.maximum(points.head_max, points.head[done % 2], out=points.head_max)
+    for head in (assembly.grid.heads(0), assembly.grid.heads(1)):
+        np.minimum(points.head_min, head, out=points.head_min)
+        np.maximum(points.head_max, head, out=points.head_max)
     if not np.isfinite(points.head[done % 2]).all():
         link = assembly.grid.link[np.flatnonzero(~np.isfinite(points.head[done % 2]))[0]]
         name = assembly.layout.case.network.links.ids[link]

@@ -32,7 +32,7 @@ def wall_shear(layout: Layout, grid: Grid, time_step: float) -> WallShear:
         np.abs(flow) / area * diameter / viscosity, 4 * viscosity * time_step / diameter**2
     )
     keep, gain = (_by_point(grid, term) for term in terms)
-    steady = grid.points.flow[0].copy()
+    steady = grid.points.flow[0, : len(grid.link)].copy()
     return WallShear(keep, gain, np.zeros(keep.shape), steady, np.zeros(len(steady)))
 
 
@@ -50,7 +50,7 @@ def wall_creep(layout: Layout, grid: Grid, time_step: float) -> Creep:
             compliance[element, k] = DENSITY * span.wave_speed**2 * slenderness / modulus
             share[element, k] = -np.expm1(-time_step / time)
     compliance, share = _by_point(grid, compliance), _by_point(grid, share)
-    return Creep(compliance, share, np.zeros(share.shape), grid.points.head[0].copy())
+    return Creep(compliance, share, np.zeros(share.shape), grid.heads(0).copy())
 
 
 def bubbles(layout: Layout, grid: Grid) -> Bubbles:

@@ -47,7 +47,7 @@ def _default_ids(assembly: Assembly, script: Script) -> tuple[list[str], list[st
 def _node_probes(assembly: Assembly, name: str) -> list[Probe]:
     site, address = assembly.layout.site_named[name], assembly.arena.address
     row = assembly.ordering.node_row[site]
-    probes = [Probe("node", name, "head_m", address("nodes", row, "head"))]
+    probes = [Probe("node", name, "head_m", address("heads", row, "head"))]
     if (
         assembly.system.nodes.vapour_head[row] > float("-inf")
         and not assembly.layout.sites[site].fixed
@@ -68,8 +68,7 @@ def _flow_addresses(assembly: Assembly) -> dict[int, int]:
         for k, c in reversed(list(enumerate(assembly.connectors[:rigid_from])))
     }
     pieces = [
-        (span, address("ends", assembly.end_row[k + len(spans) * (span.flow >= 0)], "flow"))
-        for k, span in enumerate(spans)
+        (span, address("ends", 2 * k + (span.flow >= 0), "flow")) for k, span in enumerate(spans)
     ] + [
         (span, address("links", assembly.ordering.link_row[rigid_from + k], "flow"))
         for k, span in enumerate(assembly.lumped)

@@ -63,7 +63,7 @@ def _settle(layout: Layout, connectors: list[Connector]) -> None:
     if status != DONE:
         raise failure(assembly, status, element, 0)
     flows = links.flow[assembly.ordering.link_row].tolist()
-    for site, head in zip(layout.sites, assembly.nodes.head.tolist(), strict=True):
+    for site, head in zip(layout.sites, assembly.junctions.head.tolist(), strict=True):
         site.head = head
     for piece, flow in zip(
         layout.pieces,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from epasurge.network.model import Ints
 from epasurge.transient.devices import Devices
-from epasurge.transient.kernels.compiling import Record, Records, inlined, kernel, record_type
+from epasurge.transient.kernels.compiling import Record, Records, inlined, record_type
 from epasurge.transient.kernels.nodes import close_cavity, solve_node
 from epasurge.transient.kernels.pumps import Pumps, pump_head
 
@@ -176,7 +176,7 @@ def _gain(cluster: Record, links: Records) -> float:
     return gain
 
 
-@kernel
+@inlined
 def solve_cluster(
     cluster: Record,
     clusters: Clusters,

@@ -9,15 +9,20 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
 """One row of a record array, with its fields as attributes."""
 Records = Any
+Indices = NDArray[np.uint32]
+"""Unsigned, so that the compiler need not allow for counting from the end."""
+Singles = NDArray[np.float32]
 TABLE_POINTS = 257
+_CACHE_LINE = 64
 
 # Kernels allocate nothing, so reference counting is off: it would cost more than the arithmetic.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
@@ -64,6 +69,15 @@ def records(dtype: np.dtype[Any], count: int, **columns: Any) -> Records:
     for name, values in columns.items():
         table[name] = values
     return table
+
+
+def aligned(values: NDArray[Any]) -> NDArray[Any]:
+    """A copy whose second item, where the sweep starts, begins a cache line."""
+    raw = np.empty(values.nbytes + _CACHE_LINE, np.uint8)
+    skip = -(raw.ctypes.data + values.itemsize) % _CACHE_LINE
+    copy = raw[skip : skip + values.nbytes].view(values.dtype).reshape(values.shape)
+    copy[...] = values
+    return copy
 
 
 class Arena:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from epasurge.transient.kernels.compiling import Record, Records, inlined, kernel, record_type
+from epasurge.transient.kernels.compiling import Record, Records, inlined, record_type
 
 LATE_CHECK = record_type("delay reversed_for", "link")
 REGULATOR = record_type("target widest most_move", "link holds")
@@ -41,7 +41,7 @@ def _wanted_opening(regulator: Record, link: Record, nodes: Records) -> float:
     return 1 / math.sqrt(max(inverse_square, regulator.widest**-2))
 
 
-@kernel
+@inlined
 def move_valves(controls: Controls, links: Records, nodes: Records, time_step: float) -> None:
     for k in range(len(controls.late_checks)):
         check = controls.late_checks[k]

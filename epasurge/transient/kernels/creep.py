@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from epasurge.network.model import Floats
-from epasurge.transient.kernels.compiling import kernel
+from epasurge.transient.kernels.compiling import inlined
 
 
 class Creep(NamedTuple):
@@ -19,7 +19,7 @@ class Creep(NamedTuple):
     steady_head: Floats
 
 
-@kernel
+@inlined
 def relax(creep: Creep, head: Floats, vapour_head: Floats) -> None:
     for element in range(creep.strain.shape[0]):
         compliance, share, strain = (

@@ -7,10 +7,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from epasurge.network.model import Floats
 from epasurge.physics import mixtures
 from epasurge.physics.water import PASCALS_PER_METRE
-from epasurge.transient.kernels.compiling import Records, inlined, kernel
+from epasurge.transient.kernels.compiling import inlined, kernel
+from epasurge.transient.kernels.ends import Ends, set_end
 from epasurge.transient.kernels.pipes import Points
 
 _gas_wave_speed = inlined(mixtures.gas_wave_speed)
@@ -36,14 +39,14 @@ def _courant(bubbles: Bubbles, i: int, head: float) -> float:
 
 
 @kernel
-def sweep_bubbly(points: Points, bubbles: Bubbles, ends: Records, old: int) -> None:
+def sweep_bubbly(points: Points, bubbles: Bubbles, ends: Ends, old: int) -> None:
     """Advance the interior points, and find the foot of each end's characteristic."""
     head, flow = points.head[old], points.flow[old]
-    for i in range(1, len(head) - 1):
+    for i in range(1, len(points.impedance) - 1):
         points.head_min[i] = min(points.head_min[i], head[i])
         points.head_max[i] = max(points.head_max[i], head[i])
         if points.interior[i]:
-            b, square = points.impedance[i], _courant(bubbles, i, head[i]) ** 2
+            b, square = np.float64(points.impedance[i]), _courant(bubbles, i, head[i]) ** 2
             new_head = head[i] + square / 2 * (
                 b * (flow[i - 1] - flow[i + 1]) + head[i + 1] - 2 * head[i] + head[i - 1]
             )
@@ -53,16 +56,20 @@ def sweep_bubbly(points: Points, bubbles: Bubbles, ends: Records, old: int) -> N
                 + square / 2 * (flow[i + 1] - 2 * flow[i] + flow[i - 1])
             )
             points.head[1 - old, i] = new_head
-            points.flow[1 - old, i] = pushed / (1 + points.friction[i] * abs(flow[i]) / b)
+            points.flow[1 - old, i] = pushed / (
+                1 + np.float64(points.friction[i]) * abs(flow[i]) / b
+            )
     points.below_vapour[:] = 1  # every block is searched for cavities
-    for k in range(len(ends)):
-        end = ends[k]
-        here, there = end.point, end.neighbour
+    for k in range(len(ends.point)):
+        here, sign = np.intp(ends.point[k]), 1 if k % 2 else -1
+        there = here - sign
         courant = _courant(bubbles, here, (head[here] + head[there]) / 2)
-        beyond = flow[there] + (points.flow_gap[there] if end.sign < 0 else 0.0)
-        end.foot_head = head[here] + courant * (head[there] - head[here])
-        end.foot_flow = flow[here] + courant * (beyond - flow[here])
-        end.impedance, end.friction = (
-            courant * points.impedance[here],
-            courant * points.friction[here],
+        beyond = flow[there] + (points.flow_gap[there] if sign < 0 else 0.0)
+        set_end(
+            ends,
+            k,
+            head[here] + courant * (head[there] - head[here]) + k % 2 * ends.offset[k // 2],
+            sign * (flow[here] + courant * (beyond - flow[here])),
+            courant * np.float64(points.impedance[here]),
+            courant * np.float64(points.friction[here]),
         )

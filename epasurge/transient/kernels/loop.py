@@ -11,20 +11,31 @@ from epasurge.transient.kernels.clusters import Clusters, solve_cluster
 from epasurge.transient.kernels.compiling import (
     Records,
     entry_point,
-    kernel,
+    inlined,
     record_type,
     source_fingerprint,
 )
 from epasurge.transient.kernels.controls import Controls, move_valves
 from epasurge.transient.kernels.creep import Creep, relax
+from epasurge.transient.kernels.crew import DISMISSED, read, sweep, take_chunks
+from epasurge.transient.kernels.ends import Ends, gather, hand_back
 from epasurge.transient.kernels.lax_wendroff import Bubbles, sweep_bubbly
-from epasurge.transient.kernels.nodes import close_cavity, commit_node, gather, solve_node
-from epasurge.transient.kernels.pipes import Points, mend_cavities, mend_gas, sweep
+from epasurge.transient.kernels.nodes import (
+    Junctions,
+    close_cavity,
+    commit_node,
+    load_node,
+    note_extremes,
+    solve_junctions,
+    solve_node,
+)
+from epasurge.transient.kernels.pipes import Points, mend_cavities, mend_gas
 from epasurge.transient.kernels.pumps import Pumps, turn_pumps
 from epasurge.transient.kernels.wall_shear import WallShear, drag
 
 SCHEDULE = record_type("", "address knot last_knot")
 DONE, NOT_FINITE, NOT_CONVERGED = 0, 1, 2
+HELP = -1
 
 
 class Schedules(NamedTuple):
@@ -45,7 +56,8 @@ class System(NamedTuple):
     bubbles: Bubbles
     controls: Controls
     nodes: Records
-    ends: Records
+    junctions: Junctions
+    ends: Ends
     clusters: Clusters
     pumps: Pumps
     devices: Devices
@@ -53,9 +65,11 @@ class System(NamedTuple):
     arena: Floats
     probes: Ints
     """The addresses in `arena` to record."""
+    board: Ints
+    """Where threads share out the sweep. Empty when one works alone."""
 
 
-@kernel
+@inlined
 def _apply_schedules(schedules: Schedules, arena: Floats, time: float) -> None:
     times, values = schedules.times, schedules.values
     for index in range(len(schedules.extent)):
@@ -69,40 +83,47 @@ def _apply_schedules(schedules: Schedules, arena: Floats, time: float) -> None:
         arena[schedule.address] = value
 
 
-@kernel
-def _solve_nodes(system: System, old: int, time: float, parted: bool) -> tuple[int, int]:
-    nodes, ends, points, devices = system.nodes, system.ends, system.points, system.devices
-    clusters, short = system.clusters, len(system.bubbles.wave_speed) > 0
+@inlined
+def _solve_nodes(system: System, time: float) -> tuple[int, int]:
+    nodes, junctions, devices = system.nodes, system.junctions, system.devices
+    clusters, clustered = system.clusters, len(system.clusters.rows)
+    for n in range(len(nodes)):
+        junctions.supply[n] = 0.0
+    for n in range(len(nodes)):
+        junctions.conductance[n] = 0.0
+    gather(system.ends, junctions.supply, junctions.conductance)
     for index in range(len(clusters.extent)):
         cluster = clusters.extent[index]
         for n in range(cluster.first_node, cluster.last_node):
-            gather(nodes[n], ends, points, old, parted, short)
+            load_node(nodes[n], junctions, n)
         if not solve_cluster(cluster, clusters, nodes, system.pumps, devices, system.time_step):
             return NOT_CONVERGED, index
-    clustered = len(clusters.rows)
-    for n in range(len(nodes)):
-        node = nodes[n]
-        if n >= clustered:
-            gather(node, ends, points, old, parted, short)
+        for n in range(cluster.first_node, cluster.last_node):
+            commit_node(nodes[n], junctions, n, devices, time)
+    solve_junctions(junctions, clustered)
+    head, alarm = junctions.head[clustered:], junctions.alarm[clustered:]
+    for k in range(len(head)):
+        if not head[k] > alarm[k]:
+            node = nodes[clustered + k]
+            load_node(node, junctions, clustered + k)
             solve_node(node, devices, system.time_step)
             if close_cavity(node):
                 solve_node(node, devices, system.time_step)
-        if not abs(node.head) < 1e9:
-            return NOT_FINITE, n
-        commit_node(node, ends, points, devices, old, time)
-    return DONE, 0
+            commit_node(node, junctions, clustered + k, devices, time)
+    absurd = note_extremes(junctions, time)
+    return (NOT_FINITE, absurd) if absurd >= 0 else (DONE, 0)
 
 
 def _compile_loop(fingerprint: int) -> Callable[[System, int, Floats], tuple[int, int, int]]:
     def advance(system: System, done: int, series: Floats) -> tuple[int, int, int]:
         """Take one step for each row of `series`, after the `done` already taken.
 
-        Returns a status, the node or cluster that failed, and the step at which it did.
+        Returns a status, the node or cluster that failed, and the step at which it did. With
+        `done` as `HELP`, it shares another thread's sweeps until it is dismissed.
         """
         points, time_step = system.points, system.time_step
-        parted = (
-            fingerprint >= 0
-        )  # true, and closing over it ties the cache to every kernel's source
+        while done == HELP and not read(system.board, DISMISSED):
+            take_chunks(points, system.ends, system.board)
         for row in range(series.shape[0]):
             old, time = (done + row) % 2, (done + row + 1) * time_step
             _apply_schedules(system.schedules, system.arena, time)
@@ -112,19 +133,23 @@ def _compile_loop(fingerprint: int) -> Callable[[System, int, Floats], tuple[int
             if len(system.bubbles.wave_speed):
                 sweep_bubbly(points, system.bubbles, system.ends, old)
             else:
-                sweep(points, old)
-            status, element = _solve_nodes(system, old, time, parted)
+                sweep(points, system.ends, system.board, done + row)
+            status, element = _solve_nodes(system, time)
             if status != DONE:
                 return status, element, done + row + 1
+            hand_back(
+                system.ends, system.junctions.head, points.head[1 - old], points.flow[1 - old]
+            )
             if len(points.gas):
                 mend_gas(points, old, time_step)
             else:
-                parted = mend_cavities(points, old, time_step)
+                mend_cavities(points, old, time_step)
             relax(system.creep, points.head[1 - old], points.vapour_head)
             drag(system.shear, points.flow[1 - old])
             for k in range(len(system.probes)):
                 series[row, k] = system.arena[system.probes[k]]
-        return DONE, 0, 0
+        # Closing over the fingerprint ties the cache to every kernel's source.
+        return DONE, fingerprint, 0
 
     return entry_point(advance)
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
+from epasurge.network.model import Floats
 from epasurge.transient.devices import Devices, commit_devices, device_outflow
-from epasurge.transient.kernels.compiling import Record, Records, inlined, kernel, record_type
-from epasurge.transient.kernels.pipes import Points
+from epasurge.transient.kernels.compiling import Record, inlined, kernel, record_type
 
 NODE = record_type(
     # Pipes and storage deliver `supply - conductance * head`, and links deliver `inflow`.
@@ -14,56 +15,100 @@ NODE = record_type(
     # `stiffness` is d(head)/d(inflow). `storage` is area over the time step.
     "stiffness storage elevation vapour_head "
     # `demand` is prescribed. `orifice` and `burst` each draw their value times √pressure.
-    "demand orifice burst cavity new_cavity cavity_max water_added "
-    "head_min head_max time_min time_max",
-    "fixed has_gas first_end last_end first_device last_device",
-)
-END = record_type(
-    # `sign` is 1 at a pipe's last point and -1 at its first. The node's head is the pipe's plus
-    # `offset`, which absorbs what the friction law leaves of the steady loss.
-    "sign offset impedance friction characteristic admittance flow "
-    # Where the characteristic sets out from, when that is short of the neighbour.
-    "foot_head foot_flow",
-    "point neighbour",
+    "demand orifice burst cavity new_cavity cavity_max water_added",
+    # A `plain` node has only pipes and a steady orifice.
+    "fixed plain has_gas first_device last_device",
 )
 _HEAD_TOLERANCE = 1e-10
 _NEW_EXTREME = 1e-6  # so that rounding on a plateau does not move the time of an extreme
+_ABSURD_HEAD = 1e9
+
+
+class Junctions(NamedTuple):
+    """What every node needs at every step, as arrays that vector code can sweep.
+
+    A node is solved again from its record unless the head found here is at least its `alarm`.
+    """
+
+    head: Floats
+    supply: Floats
+    conductance: Floats
+    orifice: Floats
+    elevation: Floats
+    alarm: Floats
+    """Vapour head at a plain node with no cavity, and infinity at any other."""
+    head_min: Floats
+    head_max: Floats
+    time_min: Floats
+    time_max: Floats
 
 
 @inlined
-def gather(
-    node: Record, ends: Records, points: Points, old: int, parted: bool, short: bool
-) -> None:
-    """Collect the characteristics that reach the node along its pipes."""
-    supply, conductance = node.storage * node.head - node.demand, node.storage
-    for k in range(node.first_end, node.last_end):
-        end = ends[k]
-        head, flow = points.head[old, end.neighbour], points.flow[old, end.neighbour]
-        if short:
-            head, flow = end.foot_head, end.foot_flow
-        elif parted and end.sign < 0:
-            flow += points.flow_gap[end.neighbour]
-        end.characteristic = head + end.sign * end.impedance * flow + end.offset
-        end.admittance = 1 / (end.impedance + end.friction * abs(flow))
-        supply += end.characteristic * end.admittance
-        conductance += end.admittance
-    node.supply, node.conductance = supply, conductance
+def _liquid_head(supply: float, conductance: float, orifice: float, elevation: float) -> float:
+    """With no device, the balance is a quadratic in the root of the pressure."""
+    surplus = supply - conductance * elevation
+    radical = math.sqrt(orifice * orifice + 4 * conductance * abs(surplus))
+    drawing = (orifice > 0) & (surplus > 0)
+    ratio = (2 * surplus if drawing else supply) / (orifice + radical if drawing else conductance)
+    return elevation + ratio * ratio if drawing else ratio
+
+
+@inlined
+def solve_junctions(junctions: Junctions, first: int) -> None:
+    """Solve the nodes from `first` on as if all were plain, with no branch."""
+    head, supply = junctions.head[first:], junctions.supply[first:]
+    conductance, orifice = junctions.conductance[first:], junctions.orifice[first:]
+    elevation = junctions.elevation[first:]
+    for n in range(len(head)):
+        # A tank with no open pipe has no conductance until its record adds its storage.
+        head[n] = _liquid_head(supply[n], max(conductance[n], 1e-300), orifice[n], elevation[n])
+
+
+@inlined
+def note_extremes(junctions: Junctions, time: float) -> int:
+    """Returns the first node whose head is not finite, or -1."""
+    heads, head_min, head_max = junctions.head, junctions.head_min, junctions.head_max
+    unusual = 0
+    for n in range(len(heads)):
+        unusual += not ((heads[n] >= head_min[n]) & (heads[n] <= head_max[n]))
+    if not unusual:
+        return -1
+    time_min, time_max, absurd = junctions.time_min, junctions.time_max, 0
+    for n in range(len(heads)):
+        head, low, high, when_low, when_high = (
+            heads[n],
+            head_min[n],
+            head_max[n],
+            time_min[n],
+            time_max[n],
+        )
+        time_min[n] = time if head < low - _NEW_EXTREME else when_low
+        time_max[n] = time if head > high + _NEW_EXTREME else when_high
+        head_min[n] = head if head < low else low
+        head_max[n] = head if head > high else high
+        absurd += not abs(head) < _ABSURD_HEAD
+    for n in range(len(heads) if absurd else 0):
+        if not abs(heads[n]) < _ABSURD_HEAD:
+            return n
+    return -1
+
+
+@inlined
+def load_node(node: Record, junctions: Junctions, n: int) -> None:
+    """Give the record what its pipes deliver, with its storage and its prescribed demand."""
+    node.supply = junctions.supply[n] + node.storage * node.head - node.demand
+    node.conductance = junctions.conductance[n] + node.storage
 
 
 @inlined
 def _solve_plain(node: Record, supply: float, time_step: float) -> None:
-    """With no device, the balance is a quadratic in the root of the pressure."""
     conductance, orifice = node.conductance, node.orifice + node.burst
-    surplus = supply - conductance * node.elevation
-    node.new_cavity = 0.0
-    if orifice > 0 and surplus > 0:
-        radical = math.sqrt(orifice * orifice + 4 * conductance * surplus)
-        root = 2 * surplus / (orifice + radical)
-        node.head, node.stiffness = node.elevation + root * root, 2 * root / radical
-        return
-    node.stiffness = 1 / conductance
-    node.head = supply * node.stiffness
-    if node.head < node.vapour_head:
+    node.head = _liquid_head(supply, conductance, orifice, node.elevation)
+    node.stiffness, node.new_cavity = 1 / conductance, 0.0
+    if orifice > 0 and node.head > node.elevation:
+        root = math.sqrt(node.head - node.elevation)
+        node.stiffness = 2 * root / (2 * root * conductance + orifice)
+    elif node.head < node.vapour_head:
         node.new_cavity = (node.vapour_head - node.head) * conductance * time_step
         node.head, node.stiffness = node.vapour_head, 0.0
 
@@ -132,26 +177,11 @@ def close_cavity(node: Record) -> bool:
 
 
 @inlined
-def commit_node(
-    node: Record, ends: Records, points: Points, devices: Devices, old: int, time: float
-) -> None:
-    """Hand the node's head back to its pipes and devices, and note its extremes."""
-    head = node.head
-    for k in range(node.first_end, node.last_end):
-        end = ends[k]
-        end.flow = end.sign * (end.characteristic - head) * end.admittance
-        points.head[1 - old, end.point] = head - end.offset
-        points.flow[1 - old, end.point] = end.flow
+def commit_node(node: Record, junctions: Junctions, n: int, devices: Devices, time: float) -> None:
+    junctions.head[n] = node.head
     if node.first_device != node.last_device:
-        commit_devices(devices, node.first_device, node.last_device, head, time)
+        commit_devices(devices, node.first_device, node.last_device, node.head, time)
     node.cavity = node.new_cavity
-    if head < node.head_min:
-        if head < node.head_min - _NEW_EXTREME:
-            node.time_min = time
-        node.head_min = head
-    elif head > node.head_max:
-        if head > node.head_max + _NEW_EXTREME:
-            node.time_max = time
-        node.head_max = head
-    if node.cavity > node.cavity_max:
-        node.cavity_max = node.cavity
+    node.cavity_max = max(node.cavity_max, node.cavity)
+    if node.plain:
+        junctions.alarm[n] = math.inf if node.cavity > 0 else node.vapour_head

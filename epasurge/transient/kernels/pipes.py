@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from epasurge.network.model import Floats, Ints, Mask
-from epasurge.transient.kernels.compiling import inlined, kernel
+from epasurge.transient.kernels.compiling import Singles, inlined, kernel
 
 BLOCK = 512
 NEAR_VAPOUR = 0.1
@@ -17,11 +19,14 @@ class Points(NamedTuple):
     """Every pipe's grid points, end to end, with a spare point at each end of the array."""
 
     head: Floats
-    """Two rows, for the last step and the next, which swap."""
+    """Two rows, for the last step and the next, which swap. Each is whole cache lines long."""
     flow: Floats
     """As `head`. At a cavity, it is the flow on the downstream side."""
-    impedance: Floats
-    friction: Floats
+    impedance: Singles
+    """Single precision, as memory sets a large run's pace. The steady fit absorbs the rounding."""
+    friction: Singles
+    vapour_alarm: Singles
+    """`vapour_head`, rounded up."""
     vapour_head: Floats
     """Minus infinity at pipe ends, and wherever no cavity may form."""
     head_min: Floats
@@ -39,47 +44,52 @@ class Points(NamedTuple):
     """For each block, how many points the sweep left below vapour pressure."""
     open_cavities: Ints
     """For each block, and one spare."""
+    parted: Mask
+    """One value: whether any `flow_gap` may be other than zero."""
 
 
-@kernel
-def _sweep_block(points: Points, old: int, first: int, last: int) -> int:
-    """Advance points `first` to `last`, with no branch, so that it compiles to vector code.
+@inlined
+def _note_extremes(points: Points, first: int, last: int) -> None:
+    """Both rows are final here, so doing this at every other step misses none."""
+    one, other = points.head[0, first:last], points.head[1, first:last]
+    head_min, head_max = points.head_min[first:last], points.head_max[first:last]
+    for i in range(last - first):
+        a, b, low, high = one[i], other[i], head_min[i], head_max[i]
+        least, most = a if a < b else b, a if a > b else b
+        head_min[i] = least if least < low else low
+        head_max[i] = most if most > high else high
 
-    Pipe ends get nonsense here, which their nodes overwrite. Extremes are taken from the old heads,
-    which nodes and cavities have already made final.
+
+@inlined
+def sweep_block(points: Points, old: int, block: int) -> None:
+    """Advance one block with no branch, so that it compiles to vector code.
+
+    Pipe ends get nonsense here, which their nodes overwrite.
     """
+    first = 1 + block * BLOCK
+    last = min(first + BLOCK, len(points.impedance) - 1)
+    if old:
+        _note_extremes(points, first, last)
     head, flow = points.head[old, first - 1 : last + 1], points.flow[old, first - 1 : last + 1]
     new_head, new_flow = points.head[1 - old, first:last], points.flow[1 - old, first:last]
     impedance, friction = points.impedance[first:last], points.friction[first:last]
-    head_min, head_max = points.head_min[first:last], points.head_max[first:last]
-    vapour_head = points.vapour_head[first:last]
+    alarm = points.vapour_alarm[first:last]
     below = 0
     for i in range(last - first):
-        b, r = impedance[i], friction[i]
+        b, r = np.float64(impedance[i]), np.float64(friction[i])
         plus, b_plus = head[i] + b * flow[i], b + r * abs(flow[i])
         minus, b_minus = head[i + 2] - b * flow[i + 2], b + r * abs(flow[i + 2])
         q = (plus - minus) / (b_plus + b_minus)
         h = plus - b_plus * q
-        here, low, high = head[i + 1], head_min[i], head_max[i]
-        below += h < vapour_head[i]
+        below += h < alarm[i]
         new_head[i], new_flow[i] = h, q
-        head_min[i] = here if here < low else low
-        head_max[i] = here if here > high else high
-    return below
-
-
-@kernel
-def sweep(points: Points, old: int) -> None:
-    end = len(points.impedance) - 1
-    for block in range(len(points.below_vapour)):
-        first = 1 + block * BLOCK
-        points.below_vapour[block] = _sweep_block(points, old, first, min(first + BLOCK, end))
+    points.below_vapour[block] = below
 
 
 @inlined
 def _arriving(points: Points, old: int, i: int) -> tuple[float, float, float, float]:
     """The two characteristics that reach point `i`, each with its impedance, past any cavity."""
-    b, r = points.impedance[i], points.friction[i]
+    b, r = np.float64(points.impedance[i]), np.float64(points.friction[i])
     behind, ahead = points.flow[old, i - 1], points.flow[old, i + 1] + points.flow_gap[i + 1]
     plus, minus = points.head[old, i - 1] + b * behind, points.head[old, i + 1] - b * ahead
     return plus, b + r * abs(behind), minus, b + r * abs(ahead)
@@ -109,9 +119,9 @@ def _solve_cavity(points: Points, old: int, i: int, time_step: float) -> None:
     points.cavity_max[i] = max(points.cavity_max[i], volume)
 
 
-@kernel
-def mend_cavities(points: Points, old: int, time_step: float) -> bool:
-    """Redo the points that the sweep could not get right. True while any flow is still parted."""
+@inlined
+def mend_cavities(points: Points, old: int, time_step: float) -> None:
+    """Redo the points that the sweep could not get right."""
     end = len(points.impedance) - 1
     new_head, gap = points.head[1 - old], points.flow_gap
     parted = False
@@ -133,7 +143,7 @@ def mend_cavities(points: Points, old: int, time_step: float) -> bool:
                 count += points.cavity[i] > 0
         points.open_cavities[block] = count
         parted = parted or count > 0
-    return parted
+    points.parted[0] = parted
 
 
 @kernel

@@ -79,7 +79,7 @@ def _run_down(pump: Record, torque: Floats, flow: float, interval: float) -> Non
     pump.speed = speed
 
 
-@kernel
+@inlined
 def turn_pumps(pumps: Pumps, links: Records, time: float, time_step: float) -> None:
     for index in range(len(pumps.state)):
         pump = pumps.state[index]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from epasurge.network.model import Floats
-from epasurge.transient.kernels.compiling import kernel
+from epasurge.transient.kernels.compiling import inlined
 
 
 class WallShear(NamedTuple):
@@ -18,7 +18,7 @@ class WallShear(NamedTuple):
     change: Floats
 
 
-@kernel
+@inlined
 def drag(shear: WallShear, flow: Floats) -> None:
     """Take the loss from the flow, which takes it from both characteristics that leave a point."""
     last_flow, change = shear.last_flow, shear.change

@@ -1,0 +1,74 @@
+"""Pipe ends: the characteristics that reach the nodes, and the heads that come back."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epasurge.network.model import Floats
+from epasurge.transient.kernels.compiling import Indices, inlined
+from epasurge.transient.kernels.pipes import Points
+
+
+class Ends(NamedTuple):
+    """Each pipe's start and then its end, in the order of their points.
+
+    An end delivers ``(characteristic - head) * admittance`` to its node.
+    """
+
+    point: Indices
+    node: Indices
+    characteristic: Floats
+    admittance: Floats
+    flow: Floats
+    offset: Floats
+    """By pipe: the end node's head less the pipe's, which absorbs what the friction law leaves
+    of the steady loss."""
+    first_pipe: Indices
+    """By block, and one spare: the first pipe that starts in it or after it."""
+
+
+@inlined
+def set_end(ends: Ends, k: int, head: float, flow: float, impedance: float, loss: float) -> None:
+    """From the foot of its characteristic, with `flow` towards the end."""
+    ends.characteristic[k] = head + impedance * flow
+    ends.admittance[k] = 1 / (impedance + loss * abs(flow))
+
+
+@inlined
+def reach_ends(points: Points, ends: Ends, old: int, block: int) -> None:
+    """For the pipes that start in `block`, whose points the sweep has just brought into cache."""
+    head, flow, parted = points.head[old], points.flow[old], points.parted[0]
+    one = np.uintp(1)
+    for pipe in range(ends.first_pipe[block], ends.first_pipe[block + 1]):
+        start = np.uintp(2 * pipe)
+        second, last_but_one = ends.point[start] + one, ends.point[start + one] - one
+        b, r = np.float64(points.impedance[second]), np.float64(points.friction[second])
+        gap = points.flow_gap[second] if parted else 0.0
+        set_end(ends, start, head[second], -flow[second] - gap, b, r)
+        shifted = head[last_but_one] + ends.offset[pipe]
+        set_end(ends, start + one, shifted, flow[last_but_one], b, r)
+
+
+@inlined
+def gather(ends: Ends, supply: Floats, conductance: Floats) -> None:
+    """Add each end to its node."""
+    for k in range(len(ends.node)):
+        node, admittance = ends.node[k], ends.admittance[k]
+        supply[node] += ends.characteristic[k] * admittance
+        conductance[node] += admittance
+
+
+@inlined
+def hand_back(ends: Ends, node_head: Floats, head: Floats, flow: Floats) -> None:
+    """Give each end its node's head, and the flow that follows."""
+    for pipe in range(len(ends.offset)):
+        start, end = np.uintp(2 * pipe), np.uintp(2 * pipe + 1)
+        at_start, at_end = node_head[ends.node[start]], node_head[ends.node[end]]
+        entering = (at_start - ends.characteristic[start]) * ends.admittance[start]
+        leaving = (ends.characteristic[end] - at_end) * ends.admittance[end]
+        first, last = ends.point[start], ends.point[end]
+        head[first], head[last] = at_start, at_end - ends.offset[pipe]
+        flow[first], flow[last] = entering, leaving
+        ends.flow[start], ends.flow[end] = entering, leaving
