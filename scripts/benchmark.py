@@ -1,86 +1,46 @@
-"""Times the transient solver and the commands. Run it on an idle machine: python
-scripts/benchmark.py
-"""
+"""Measures speed and memory, on an idle Linux machine, and prints the performance page."""
 
 from __future__ import annotations
 
+import argparse
 import os
 import platform
-import subprocess
+import re
 import sys
 import tempfile
-import time
+from importlib import import_module
 from pathlib import Path
 
-import epasurge
-
-REPEATS = 3
-LINE = (
-    "[JUNCTIONS]\nEND 0 50\n[RESERVOIRS]\nIN 200\n[PIPES]\nP IN END 1000 300 "
-    "130\n[OPTIONS]\nUNITS LPS\n"
-)
-COMMANDS = (
-    ("--help",),
-    ("surge", "rising_main", "--no-report"),
-    ("audit", "hilltown"),
-    ("airvalves", "Net6", "--no-report"),
-    ("booster", "Net6", "--no-report"),
-)
+PAGE = Path(__file__).with_name("performance_page.md")
+PARTS = ("peer", "physics", "scaling", "commands")
 
 
-def time_loop(name: str, model: str | Path, step: float, events: list[dict[str, object]]) -> None:
-    study = {"events": events, "run": {"duration": 20, "time_step": step}}
-    runs = [epasurge.simulate_surge(model, study).summary["run"] for _ in range(REPEATS)]
-    best = min(run["solve_seconds"] for run in runs)
-    reaches, rate = runs[0]["reaches"], runs[0]["reaches"] * runs[0]["steps"] / best
-    print(f"| {name} | {step} s | {reaches:,} | {best:.3f} s | {rate:.1e} |")
-
-
-def command_seconds(arguments: tuple[str, ...], folder: Path, cache: Path) -> float:
-    began = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-m", "epasurge", *arguments],
-        cwd=folder,
-        env=os.environ | {"NUMBA_CACHE_DIR": str(cache)},
-        capture_output=True,
-        check=True,
+def machine() -> str:
+    found = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return (
+        f"{found[1] if found else platform.machine()}, {len(os.sched_getaffinity(0))} cores, "
+        f"Linux, Python {platform.python_version()}"
     )
-    return time.perf_counter() - began
 
 
 def main() -> None:
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "line.inp").write_text(LINE)
-        links = epasurge.check_model("Net6").links
-        running = list(links.index[(links.type == "pump") & (links.flow_m3_s > 0)])
-        print(
-            "| 20 s simulated | Step | Reaches | Time loop | Reach-steps a second "
-            "|\n|---|---|---|---|---|"
-        )
-        time_loop(
-            "One pipe, demand stopped",
-            folder / "line.inp",
-            0.001,
-            [{"type": "demand", "node": "END", "to": 0}],
-        )
-        time_loop("Net6, no event", "Net6", 0.01, [])
-        time_loop(
-            "Net6, every running pump tripped",
-            "Net6",
-            0.01,
-            [{"type": "pump_trip", "links": running}],
-        )
-
-        print("\n| Command | Wall time |\n|---|---|")
-        first = command_seconds(COMMANDS[1], folder, folder / "cache")
-        print(f"| The first `surge` ever, which compiles | {first:.1f} s |")
-        for arguments in COMMANDS:
-            print(
-                f"| `{' '.join(arguments)}` | "
-                f"{command_seconds(arguments, folder, folder / 'cache'):.1f} s |"
-            )
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("networks", nargs="?", type=Path, help="a folder that holds Tnet3.inp")
+    parser.add_argument("--only", choices=PARTS, action="append", help="print just this part")
+    arguments = parser.parse_args()
+    tables = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for part in arguments.only or PARTS:
+            print(f"Measuring: {part}", file=sys.stderr)
+            try:
+                module = import_module(f"timings.{part}")
+            except ModuleNotFoundError as error:
+                sys.exit(f'{error}. In the project\'s folder, run: pip install ".[benchmark]"')
+            tables[part] = module.report(Path(folder), arguments.networks)
+    if arguments.only:
+        print("\n\n".join(tables.values()))
+    else:
+        print(PAGE.read_text().format(machine=machine(), **tables), end="")
 
 
 if __name__ == "__main__":

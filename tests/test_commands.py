@@ -165,7 +165,7 @@ import os, sys, epasurge
 from epasurge.cli.main import run
 simulate = epasurge.simulate_surge
 def interrupt(stage, share):
-    if stage == "Simulating":
+    if stage.startswith("Simulating"):
         os.kill(os.getpid(), {signal.SIGINT.value})
 epasurge.simulate_surge = lambda model, study, progress: simulate(model, study, progress=interrupt)
 sys.argv = ["epasurge", "surge", "hilltown", "--duration", "20 h", "--time-step", "0.002 s"]

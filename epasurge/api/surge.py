@@ -14,7 +14,8 @@ from epasurge.network.loading import Model
 from epasurge.progress import Progress, no_progress
 from epasurge.report.document import Subject
 from epasurge.report.pages import surge as page
-from epasurge.transient.simulate import Transient, simulate
+from epasurge.transient.refining import simulate
+from epasurge.transient.simulate import Transient
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +58,7 @@ class SurgeResult(Result):
 
     def plot_section(self, ax: Axes | None = None, *, units: Units = None) -> Axes:
         """The surge envelope along the flow through the first event."""
-        if (route := page.event_route(self._transient)) is None:
+        if (route := self._transient.route) is None:
             raise InputError("The model has no pipe to draw a section along.")
         return self._plot(partial(page.draw_envelope, self._transient, route), ax, units)
 

@@ -14,7 +14,8 @@ from epasurge.findings import Notes
 from epasurge.network.case import Case
 from epasurge.network.inp import load_inp
 from epasurge.network.model import Network
-from epasurge.transient.simulate import Transient, simulate
+from epasurge.transient.refining import simulate
+from epasurge.transient.simulate import Transient
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def station_surges(
             },
         )
         try:
-            transient = simulate(Case(network, study), effort=0.2)
+            transient = simulate(Case(network, study), effort=0.05)
         except EpasurgeError as error:
             notes.add(
                 "warning",

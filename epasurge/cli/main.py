@@ -148,6 +148,9 @@ def surge(
     start: Start = None,
     duration: Annotated[str | None, Option(help="Chosen if absent.")] = None,
     time_step: Annotated[str | None, Option(help="Chosen if absent.")] = None,
+    verify: Annotated[
+        bool, Option("--verify", help="Measure the error of a given step, by finer runs.")
+    ] = False,
     record: Annotated[
         list[str] | None, Option(metavar="ID", help="A node or link to keep the history of.")
     ] = None,
@@ -170,7 +173,7 @@ def surge(
         reading,
         output,
         events=events,
-        run=given(**settings, record=record or None),
+        run=given(**settings, record=record or None, verify=verify or None),
     )
 
 

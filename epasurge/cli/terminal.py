@@ -12,7 +12,7 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
 from rich.text import Text
 
-from epasurge.progress import Progress
+from epasurge.progress import COMPILING, Progress
 
 _MOST_FINDINGS = 10
 _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan", "pass": "green", "fail": "red"}
@@ -28,7 +28,7 @@ def say(*parts: str | tuple[str, str], error: bool = False) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar on standard error, where that is a terminal."""
+    """A bar on standard error, where that is a terminal. Elsewhere only compiling is told."""
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
     with Bar(
@@ -39,7 +39,16 @@ def progress_bar() -> Iterator[Progress]:
         redirect_stdout=False,
     ) as bar:
         task = bar.add_task("Reading the model", total=1.0)
-        yield lambda stage, share: bar.update(task, description=stage, completed=min(share, 0.999))
+        announced = console.is_terminal
+
+        def show(stage: str, share: float) -> None:
+            nonlocal announced
+            if stage == COMPILING and not announced:
+                announced = True
+                say(f"{stage}.", error=True)
+            bar.update(task, description=stage, completed=min(share, 0.999))
+
+        yield show
 
 
 def show_summary(summary: dict[str, Any], headlines: list[str], where: str) -> None:

@@ -182,7 +182,10 @@ class Case:
 
     @cached_property
     def period(self) -> Period:
-        return solve_period(self.network)
+        if "period" not in self.network.memo:
+            self.network.memo["period"] = solve_period(self.network)
+        period: Period = self.network.memo["period"]
+        return period
 
     @cached_property
     def altitude(self) -> float:

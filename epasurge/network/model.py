@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -186,6 +186,11 @@ class Network:
     """True for a line made from a survey. Its one reservoir and one valve are not the user's."""
     files: tuple[Path, ...] = ()
     """Every file that was read."""
+
+    @cached_property
+    def memo(self) -> dict[Any, Any]:
+        """Costly results that depend on the network alone, for its many runs to share."""
+        return {}
 
     @cached_property
     def links_at(self) -> list[list[int]]:

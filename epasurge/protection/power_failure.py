@@ -17,7 +17,8 @@ from epasurge.network.model import Network
 from epasurge.network.steady import SteadyState
 from epasurge.progress import Progress
 from epasurge.study.schema import Study
-from epasurge.transient.simulate import Transient, simulate
+from epasurge.transient.refining import simulate
+from epasurge.transient.simulate import Transient
 
 _STATION_PIPEWORK = 150.0
 """Pumps whose outlets are within this much pipe of each other share a power supply."""

@@ -42,6 +42,10 @@ class _Wording(Formatter):
         if format_spec.startswith("#"):
             count = len(value) if isinstance(value, Sized) else int(value)
             return f"{count} {format_spec[1:]}{'' if count == 1 else 's'}"
+        if format_spec == "error":  # of a pressure, rounded up so that it is never understated
+            unit = unit_for("pressure", self._system)
+            assert unit
+            return f"{math.ceil(round(value / unit.size * 10, 3)) / 10:g} {unit.symbol}"
         if unit := unit_for(format_spec, self._system):
             gap = "" if unit.symbol == "%" else " "
             converted = round((value - unit.zero) / unit.size, 3 if format_spec in _COARSE else 9)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from epasurge.errors import InputError
 from epasurge.study import quantities
@@ -15,6 +15,7 @@ from epasurge.study.fields import (
     Differential,
     Duration,
     Flow,
+    Fraction,
     Id,
     Ids,
     Length,
@@ -46,6 +47,12 @@ class Run(Table):
     """Chosen if absent."""
     time_step: Duration | None = None
     """Chosen if absent."""
+    verify: StrictBool = False
+    """Measures the error of a given 'time_step', by finer runs."""
+    tolerance: Annotated[float, Measure(quantities.PRESSURE, 0, 1e3, above=True)] = 0.5
+    """The step is refined until extremes settle within this, or within 'relative_tolerance'."""
+    relative_tolerance: Fraction = 0.02
+    """As a share of the surge: the greatest departure from the steady head."""
     start: Time = 0.0
     """How far into the extended period the steady state is taken."""
     cavitation: Annotated[

@@ -18,7 +18,7 @@ from epasurge.transient.grid import Grid, build_grid, free_gas, reach_counts, tr
 from epasurge.transient.kernels.clusters import LINK, Clusters
 from epasurge.transient.kernels.compiling import Arena, Records, record_type, records
 from epasurge.transient.kernels.ends import Ends
-from epasurge.transient.kernels.loop import SCHEDULE, Schedules, System
+from epasurge.transient.kernels.loop import SCHEDULE, Frames, Schedules, System
 from epasurge.transient.kernels.nodes import NODE, Junctions
 from epasurge.transient.kernels.pipes import BLOCK
 from epasurge.transient.kernels.pumps import PUMP, Pumps
@@ -234,7 +234,7 @@ def _junctions(nodes: Records, head: Floats, script: Script, ordering: Ordering)
         & (nodes.demand == 0)
         & (nodes.first_device == nodes.last_device)
     )
-    driven = [line.target for line in script.timelines if line.field in NODE.fields]
+    driven = [line.target for line in script.timelines if line.field in (NODE.names or ())]
     nodes.plain[ordering.node_row[driven]] = 0
     return Junctions(
         head=head,
@@ -322,7 +322,7 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
             **device_tables,
         }
     )
-    tables = arena.tables
+    tables, none = arena.tables, np.zeros(0, dtype=np.int64)
     system = System(
         time_step=float(time_step),
         points=grid.points,
@@ -340,8 +340,9 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
         devices=Devices(slots[slot_order], *(tables[table] for table in KINDS)),
         schedules=_schedules(script, arena, ordering, pump_row),
         arena=arena.values,
-        probes=np.zeros(0, dtype=np.int64),
-        board=np.zeros(0, dtype=np.int64),
+        probes=none,
+        frames=Frames(none, none, np.zeros((0, 0)), np.zeros(1, dtype=np.int64)),
+        board=none,
     )
     return Assembly(
         layout,

@@ -41,6 +41,17 @@ class Envelope(Extremes):
         """The index of each pipe's first point."""
         return np.flatnonzero(np.diff(self.link, prepend=-1))
 
+    def by_pipe(self, extreme: np.ufunc, values: Floats) -> Floats:
+        starts = self.starts
+        return np.asarray(extreme.reduceat(values, starts)) if len(starts) else np.zeros(0)
+
+    def pressures_by_pipe(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest."""
+        return (
+            self.by_pipe(np.minimum, self.low - self.elevation),
+            self.by_pipe(np.maximum, self.high - self.elevation),
+        )
+
     def along(self, link: int) -> slice:
         return slice(*np.searchsorted(self.link, [link, link + 1]))
 

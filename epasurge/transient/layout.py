@@ -136,9 +136,9 @@ def lay_out(case: Case, start: Start, notes: Notes) -> Layout:
             float(state.head[node]),
             outflow=outflows[node],
         )
-        if nodes.kind[node] == NodeKind.RESERVOIR:
+        if int(nodes.kind[node]) == NodeKind.RESERVOIR:
             site.elevation = site.head
-        elif nodes.kind[node] == NodeKind.TANK and study.run.tanks == "moving":
+        elif int(nodes.kind[node]) == NodeKind.TANK and study.run.tanks == "moving":
             site.area = network.tanks[node].area_at(site.head - site.elevation)
         site.fixed = not nodes.is_junction[node] and site.area == 0
         layout.add_site(site)
@@ -283,8 +283,8 @@ def _check_valve(layout: Layout, link: int) -> tuple[int, bool] | None:
     enter the second, which is the way opposite to the one that the heads would drive.
     """
     network, state = layout.case.network, layout.start.state
-    own = network.links.kind[link] == LinkKind.CHECK_PIPE
-    if state.state[link] != LinkState.SHUT_BY_TANK:
+    own = int(network.links.kind[link]) == LinkKind.CHECK_PIPE
+    if int(state.state[link]) != LinkState.SHUT_BY_TANK:
         return (0, True) if own else None
     forwards = bool(state.head_drop[link] < 0)
     return (
@@ -331,7 +331,9 @@ def _add_pipe(
         head = heads[0] + (heads[1] - heads[0]) * stop.distance / length
         cuts.append((stop.distance, layout.add_site(Site(stop.name, elevation, head))))
     cuts.append((length, ends[1]))
-    per_metre = pipe_resistance(start, link) / length
+    if link not in start.resistance:
+        start.resistance[link] = pipe_resistance(start, link)
+    per_metre = start.resistance[link] / length
     if not math.isfinite(per_metre):
         raise InputError(f"Pipe {links.ids[link]} has no usable roughness. Give it one above zero.")
     for (near, first), (far, last) in pairwise(cuts):

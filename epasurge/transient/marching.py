@@ -13,13 +13,29 @@ from epasurge.network.model import Floats
 from epasurge.progress import Progress
 from epasurge.transient import capacity
 from epasurge.transient.assembly import Assembly
-from epasurge.transient.kernels.loop import DONE, NOT_FINITE, advance
-from epasurge.transient.probes import Probe
+from epasurge.transient.driving import driver
+from epasurge.transient.kernels.loop import DONE, NOT_FINITE, System
 
 _WORK_IN_A_BURST = 5e7
 _LOOKS = 20
 _MOST_EXTENSION = 8
+_LONGEST_VENTING = 4 * 3600.0
 _FELT_HEAD, _FELT_SHARE = 0.5, 0.02
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """A run lasts `least`, and goes on by `extension` until its extremes pass or `most` is up."""
+
+    least: float
+    extension: float = 0.0
+    most: float = 0.0
+    venting: float = 0.0
+    """Until this time, air that is still leaving its valves puts `most` off."""
+
+    @classmethod
+    def open_ended(cls, least: float) -> Horizon:
+        return cls(least, least / 2, least * _MOST_EXTENSION, _LONGEST_VENTING)
 
 
 @dataclass(frozen=True)
@@ -41,7 +57,7 @@ class _Watch:
         self._begins = min((begins for begins, _ in spans), default=0.0)
         self._low, self._high = self._heads()
         self._gas = self._system.devices.vessels.volume_max.copy()
-        self.last_extreme = self._last_swell = 0.0
+        self.last_extreme = self._last_swell = self._air = 0.0
 
     def _heads(self) -> tuple[Floats, Floats]:
         nodes, points = self._system.junctions, self._system.points
@@ -55,6 +71,12 @@ class _Watch:
         gas = self._system.devices.vessels.volume_max
         if (gas > (1 + _FELT_SHARE) * self._gas).any():
             self._gas, self._last_swell = gas.copy(), now
+
+    def venting(self) -> bool:
+        """Whether the air that can leave has shrunk since the last time of asking."""
+        valves = self._system.devices.air_valves
+        before, self._air = self._air, float(valves.mass[valves.area_out > 0].sum())
+        return self._air < before
 
     def quiet(self, now: float) -> bool:
         """A vessel's upsurge comes at about three times the time of its fullest expansion."""
@@ -82,56 +104,53 @@ def failure(assembly: Assembly, status: int, element: int, step: int) -> SolverE
         what = f"The flow in {layout.case.network.links.ids[connector.link]} did not converge"
     return SolverError(
         f"{what} at {step * system.time_step:.6g} s. Look there for a prescribed flow that an "
-        "event "
-        "shuts in, or for a size that is far out; otherwise try a shorter time_step."
+        "event shuts in, or for a size that is far out; otherwise try a shorter time_step."
     )
 
 
 def march(
-    assembly: Assembly, probes: list[Probe], duration: float, extend: bool, progress: Progress
+    assembly: Assembly,
+    system: System,
+    horizon: Horizon,
+    progress: Progress,
+    threads: int = 1,
 ) -> March:
-    """Run for `duration`, and with `extend` on from there until the extremes have passed."""
-    system = assembly.system._replace(probes=np.array([p.address for p in probes], dtype=np.int64))
-    planned = max(math.ceil(duration / system.time_step - 1e-9), 1)
-    capacity.check_recording(planned, len(probes))
-    most = (
-        min(planned * _MOST_EXTENSION, capacity.MAX_RECORDED // (len(probes) + 1))
-        if extend
-        else planned
-    )
+    """Run `system`, which is the assembly's with its recording set, to the `horizon`."""
+    time_step, columns = system.time_step, len(system.probes)
+    planned = max(math.ceil(horizon.least / time_step - 1e-9), 1)
+    capacity.check_recording(planned, columns)
+    room = min(capacity.MAX_RECORDED // (columns + 1), capacity.MAX_STEPS)
+    most = min(max(math.ceil(horizon.most / time_step - 1e-9), planned), room)
+    extension = math.ceil(horizon.extension / time_step)
     cost = len(system.points.impedance) + 30 * len(system.nodes) + 300
     burst = max(int(_WORK_IN_A_BURST / cost), 1)
     look_every = math.ceil(planned / _LOOKS)
 
-    progress("Preparing the solver (it compiles on first use, for up to a minute)", 0.0)
-    advance(system, 0, np.empty((0, len(probes))))
     watch, rows = _Watch(assembly), [system.arena[system.probes][None, :]]
     done, goal, seconds = 0, planned, 0.0
-    while done < goal:
-        count = min(burst, goal - done, look_every - done % look_every)
-        rows.append(np.empty((count, len(probes))))
-        began = time.perf_counter()
-        status, element, step = advance(system, done, rows[-1])
-        seconds += time.perf_counter() - began
-        if status != DONE:
-            raise failure(assembly, status, element, step)
-        done += count
-        if done % look_every == 0 or done == goal:
-            watch.look(done * system.time_step)
-        if done == goal and not watch.quiet(done * system.time_step):
-            goal = min(goal + math.ceil(planned / 2), most)
-        progress("Simulating", done / goal)
+    with driver(system, threads, progress) as advance:
+        while done < goal:
+            count = min(burst, goal - done, look_every - done % look_every)
+            rows.append(np.empty((count, columns)))
+            began = time.perf_counter()
+            status, element, step = advance(done, rows[-1])
+            seconds += time.perf_counter() - began
+            if status != DONE:
+                raise failure(assembly, status, element, step)
+            done += count
+            if done % look_every == 0 or done == goal:
+                watch.look(done * time_step)
+            if done == goal and extension and not watch.quiet(done * time_step):
+                if watch.venting() and done * time_step < horizon.venting:
+                    most = min(max(most, 2 * done), room)
+                goal = min(goal + extension, most)
+            progress(f"Simulating in steps of {time_step:.3g} s", done / goal)
 
-    points = system.points
-    for head in (assembly.grid.heads(0), assembly.grid.heads(1)):
+    points, grid = system.points, assembly.grid
+    for head in (grid.heads(0), grid.heads(1)):
         np.minimum(points.head_min, head, out=points.head_min)
         np.maximum(points.head_max, head, out=points.head_max)
-    if not np.isfinite(points.head[done % 2]).all():
-        link = assembly.grid.link[np.flatnonzero(~np.isfinite(points.head[done % 2]))[0]]
-        name = assembly.layout.case.network.links.ids[link]
-        raise SolverError(
-            f"The head in {name} is no longer finite at {done * system.time_step:.6g} s."
-        )
-    return March(
-        done, np.concatenate(rows), seconds, watch.last_extreme < 0.9 * done * system.time_step
-    )
+    if not (finite := np.isfinite(grid.heads(done))).all():
+        name = assembly.layout.case.network.links.ids[grid.link[np.argmin(finite)]]
+        raise SolverError(f"The head in {name} is no longer finite at {done * time_step:.6g} s.")
+    return March(done, np.concatenate(rows), seconds, watch.last_extreme < 0.9 * done * time_step)

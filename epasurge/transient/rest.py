@@ -14,9 +14,11 @@ from scipy.sparse.csgraph import connected_components
 
 from epasurge.findings import Notes
 from epasurge.network.model import Ints
+from epasurge.progress import Progress
 from epasurge.transient.assembly import assemble
+from epasurge.transient.driving import driver
 from epasurge.transient.events import Driven, Rest, Script, Timeline
-from epasurge.transient.kernels.loop import DONE, advance
+from epasurge.transient.kernels.loop import DONE
 from epasurge.transient.layout import Connector, Layout, Span
 from epasurge.transient.marching import failure
 from epasurge.transient.outflows import Outflow
@@ -38,7 +40,7 @@ def _closed_zones(layout: Layout) -> Ints:
     return np.where(np.isin(label, label[fed]), -1, label)
 
 
-def _settle(layout: Layout, connectors: list[Connector]) -> None:
+def _settle(layout: Layout, connectors: list[Connector], progress: Progress) -> None:
     """Move the layout to its steady state once `connectors` are moved as their timelines say."""
     case = layout.case
     held = replace(
@@ -59,7 +61,8 @@ def _settle(layout: Layout, connectors: list[Connector]) -> None:
     for row, connector in zip(assembly.ordering.link_row, assembly.connectors, strict=True):
         if connector.link < 0:
             links.offset[row] = 0.0
-    status, element, _step = advance(assembly.system, 0, np.empty((_SETTLING_STEPS, 0)))
+    with driver(assembly.system, 1, progress) as advance:
+        status, element, _step = advance(0, np.empty((_SETTLING_STEPS, 0)))
     if status != DONE:
         raise failure(assembly, status, element, 0)
     flows = links.flow[assembly.ordering.link_row].tolist()
@@ -73,7 +76,7 @@ def _settle(layout: Layout, connectors: list[Connector]) -> None:
         piece.flow = flow
 
 
-def bring_to_rest(layout: Layout, notes: Notes) -> Rest:
+def bring_to_rest(layout: Layout, notes: Notes, progress: Progress) -> Rest:
     """Stop the running pumps that an event starts. A zone that only they feed stands full and
     still.
     """
@@ -125,7 +128,7 @@ def bring_to_rest(layout: Layout, notes: Notes) -> Rest:
             if value
         )
         site.outflow = Outflow()
-    _settle(layout, layout.connectors + [bridge for _, bridge in bridges.values()])
+    _settle(layout, layout.connectors + [bridge for _, bridge in bridges.values()], progress)
 
     for label in bridges:
         sites = [layout.sites[k] for k in np.flatnonzero(zone == label)]

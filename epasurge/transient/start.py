@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from epasurge.errors import InputError
 from epasurge.findings import Notes
 from epasurge.network.case import Case
 from epasurge.network.faults import unusable_state
-from epasurge.network.model import Floats, LinkKind, Mask
+from epasurge.network.model import Floats, LinkKind, Mask, Network
 from epasurge.network.steady import HOUR, SteadyState, solve_at
 
 _ROUNDING_FLOW = 1e-6
@@ -25,11 +25,14 @@ class Start:
     demand: Floats
     carrying: Mask
     """The open links between supplied nodes."""
+    resistance: dict[int, float] = field(default_factory=dict)
+    """Of each pipe that has been fitted so far."""
 
 
 def starting_state(case: Case, notes: Notes) -> Start:
-    network, nodes, links = case.network, case.network.nodes, case.network.links
-    state = solve_at(network, case.study.run.start, tight=True)
+    network, nodes = case.network, case.network.nodes
+    start = balanced_state(network, case.study.run.start)
+    state = start.state
     if reason := unusable_state(case, state):
         raise InputError(
             f"{network.name} has an unusable steady state at {state.time / HOUR:g} h, so a "
@@ -44,6 +47,20 @@ def starting_state(case: Case, notes: Notes) -> Start:
             nodes.named(np.flatnonzero(~state.supplied)),
             "Left out, as cut off from every source at the start: {ids:#junction} ({ids:ids}).",
         )
+    return start
+
+
+def balanced_state(network: Network, time: float) -> Start:
+    """Solved once for each time, and kept with the network for the runs that follow."""
+    key = ("start", round(time))
+    if key not in network.memo:
+        network.memo[key] = _balance(solve_at(network, time, tight=True))
+    start: Start = network.memo[key]
+    return start
+
+
+def _balance(state: SteadyState) -> Start:
+    nodes, links = state.network.nodes, state.network.links
     carrying = state.is_open & state.supplied[links.start] & state.supplied[links.end]
     flow = np.where(carrying, state.flow, 0.0)
     one_way = links.is_pump | (links.kind == LinkKind.CHECK_PIPE)

@@ -25,7 +25,8 @@ _STEPS_IN_A_CHANGE = 20
 _MOST_MISFIT = 0.01
 _MOST_WORK = 1.5e9
 _MOST_STEPS = 500_000
-_NODE_COST = 12  # in grid points
+_NODE_COST = 8  # in grid points
+_STEP_COST = 500
 
 
 def _distances(
@@ -117,14 +118,20 @@ def hides_a_sudden_event(layout: Layout, script: Script, time_step: float) -> bo
     )
 
 
-def choose_time_step(layout: Layout, script: Script, duration: float, effort: float) -> float:
+def work(layout: Layout, time_step: float, duration: float) -> float:
+    """What a run costs, in steps of one grid point. A core does about 1e9 a second."""
+    reaches = reach_counts(travel_times(layout), time_step).sum()
+    return float(reaches + _NODE_COST * len(layout.sites) + _STEP_COST) * duration / time_step
+
+
+def choose_time_step(layout: Layout, script: Script, duration: float, effort: float = 1.0) -> float:
     """The longest round step that fits the pipes and the events, within a few seconds' work."""
     travel, quickest = travel_times(layout), quickest_change(layout, script)
     chosen = None
     for step in _STEPS:
         reaches = reach_counts(travel, step).sum()
-        work = (reaches + _NODE_COST * len(layout.sites)) * duration / step
-        if chosen and (work > effort * _MOST_WORK or duration / step > _MOST_STEPS):
+        costly = work(layout, step, duration) > effort * _MOST_WORK
+        if chosen and (costly or duration / step > _MOST_STEPS):
             break
         chosen = step
         resolved = step <= min(quickest, duration / 10) / _STEPS_IN_A_CHANGE

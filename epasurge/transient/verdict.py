@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +27,8 @@ class Judgement:
     """How far past the limits, times over how much pipe, in m²."""
     pressures: tuple[float, float]
     """The lowest and highest at any junction or grid point."""
+    margins: tuple[float, float]
+    """The least room above the lower limit and under the upper. Negative where one is broken."""
 
 
 def _ceilings(case: Case, envelope: Envelope, notes: Notes) -> Floats:
@@ -37,11 +38,7 @@ def _ceilings(case: Case, envelope: Envelope, notes: Notes) -> Floats:
         ceiling[pipes] = given
         notes.assume("The highest surge pressure allowed is {limit:pressure}.", limit=given)
         return ceiling
-    steady: Iterable[float] = (
-        np.maximum.reduceat(envelope.steady - envelope.elevation, envelope.starts)
-        if len(pipes)
-        else []
-    )
+    steady = envelope.by_pipe(np.maximum, envelope.steady - envelope.elevation)
     assumed = []
     for link, pressure in zip(pipes, steady, strict=True):
         rating, material = case.pipes.rating[link], case.pipes.material[link]
@@ -211,4 +208,10 @@ def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> 
     reach = np.diff(envelope.distance) * (np.diff(envelope.link) == 0)
     harm = float(reach @ (excess[1:] + excess[:-1])) / 2
     pressures = (points.low.min(), points.high.max()) if len(points.low) else (0.0, 0.0)
-    return Judgement(ceiling, broken, harm, pressures)
+    # A point that the event leaves alone says nothing of how near the event comes to a limit.
+    falls, rises = points.low < points.steady - _SLACK, points.high > points.steady + _SLACK
+    margins = (
+        float((points.low - floor)[falls].min(initial=np.inf)),
+        float((top - points.high)[rises].min(initial=np.inf)),
+    )
+    return Judgement(ceiling, broken, harm, pressures, margins)

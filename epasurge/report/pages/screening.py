@@ -70,7 +70,7 @@ def screening_page(screening: Screening, design: AirDesign) -> Page:
         )
     run = [(scenario, scenario.transient) for scenario in screening.scenarios if scenario.transient]
     for scenario, transient in run[:_MOST_SECTIONS]:
-        if route := surge.event_route(transient):
+        if route := transient.route:
             what = (
                 f"Power failure at {', '.join(scenario.elements)}"
                 if scenario.elements

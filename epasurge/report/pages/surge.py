@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from epasurge.findings import Notes, Text
+from epasurge.findings import Notes
 from epasurge.network.model import Floats, NodeKind, UnitSystem
-from epasurge.network.routes import Route, trace
+from epasurge.network.routes import Route
 from epasurge.report.document import Figure, Page, Table
 from epasurge.report.drawing import (
     GREEN,
@@ -24,6 +25,7 @@ from epasurge.report.drawing import (
     marker,
 )
 from epasurge.report.maps import Plan
+from epasurge.report.pages.accuracy import run_headlines, run_summary
 from epasurge.report.sections import Section
 from epasurge.transient.simulate import Transient
 
@@ -54,6 +56,10 @@ def _shown_nodes(transient: Transient) -> np.ndarray:
     return np.flatnonzero(~np.isin(transient.nodes.names, source))
 
 
+def _error_columns(errors: Iterable[Floats]) -> dict[str, Floats]:
+    return dict(zip(("pressure_min_error_m", "pressure_max_error_m"), errors, strict=False))
+
+
 def node_table(transient: Transient) -> pd.DataFrame:
     nodes = transient.nodes
     return pd.DataFrame(
@@ -65,6 +71,7 @@ def node_table(transient: Transient) -> pd.DataFrame:
             "head_max_m": nodes.high,
             "pressure_min_m": nodes.low - nodes.elevation,
             "pressure_max_m": nodes.high - nodes.elevation,
+            **_error_columns(transient.accuracy.errors.nodes if transient.accuracy else ()),
             "time_min_s": nodes.time_low,
             "time_max_s": nodes.time_high,
             "cavity_volume_max_m3": nodes.cavity,
@@ -73,23 +80,20 @@ def node_table(transient: Transient) -> pd.DataFrame:
 
 
 def pipe_table(transient: Transient) -> pd.DataFrame:
-    envelope, starts = transient.envelope, transient.envelope.starts
-    pipes = envelope.link[starts]
-
-    def over_pipes(extreme: np.ufunc, values: Floats) -> Floats:
-        return np.asarray(extreme.reduceat(values, starts)) if len(starts) else np.zeros(0)
-
+    envelope = transient.envelope
+    pipes, (low, high) = envelope.link[envelope.starts], envelope.pressures_by_pipe()
     return pd.DataFrame(
         {
             "id": transient.case.network.links.named(pipes),
             "wave_speed_m_s": transient.wave_speed[pipes],
             "reaches": transient.reaches[pipes],
-            "head_min_m": over_pipes(np.minimum, envelope.low),
-            "head_max_m": over_pipes(np.maximum, envelope.high),
-            "pressure_min_m": over_pipes(np.minimum, envelope.low - envelope.elevation),
-            "pressure_max_m": over_pipes(np.maximum, envelope.high - envelope.elevation),
+            "head_min_m": envelope.by_pipe(np.minimum, envelope.low),
+            "head_max_m": envelope.by_pipe(np.maximum, envelope.high),
+            "pressure_min_m": low,
+            "pressure_max_m": high,
+            **_error_columns(transient.accuracy.errors.pipes if transient.accuracy else ()),
             "pressure_limit_m": transient.judgement.ceiling[pipes],
-            "cavity_volume_max_m3": over_pipes(np.maximum, envelope.cavity),
+            "cavity_volume_max_m3": envelope.by_pipe(np.maximum, envelope.cavity),
             "verdict": np.where(transient.judgement.broken[pipes], "fail", "pass"),
         }
     )
@@ -137,27 +141,6 @@ def series_table(transient: Transient) -> pd.DataFrame:
         histories(transient, group, column).add_suffix(f":{column}") for group, column in kinds
     ]
     return pd.concat([histories(transient, "", ""), *parts], axis=1).reset_index()
-
-
-def event_route(transient: Transient) -> Route | None:
-    """Along the flow through the first event, or else through the pipe that swings most."""
-    network, state, envelope = transient.case.network, transient.state, transient.envelope
-    if not len(envelope.link):
-        return None
-    link = int(envelope.link[np.argmax(envelope.high - envelope.low)])
-    for event in transient.case.study.events[:1]:
-        names = getattr(event, "links", None) or [getattr(event, "link", "")]
-        link = max(
-            (network.links.index[name] for name in names if name),
-            key=lambda k: state.flow[k],
-            default=link,
-        )
-    route = trace(network, link, state.flow, state.is_open & state.supplied[network.links.start])
-    return (
-        route
-        if route.length
-        else trace(network, int(envelope.link[0]), state.flow, state.is_open.copy())
-    )
 
 
 def mark_devices(section: Section, transient: Transient) -> None:
@@ -215,6 +198,11 @@ def draw_map(transient: Transient, ax: Axes, system: UnitSystem) -> None:
 
 def surge_page(transient: Transient) -> Page:
     devices = [{"node": d.name, "type": d.kind, **d.figures} for d in transient.devices]
+    for row, error in zip(
+        devices, transient.accuracy.errors.gas if transient.accuracy else (), strict=False
+    ):
+        if "gas_volume_max_m3" in row:
+            row["gas_volume_error_m3"] = error
     device_columns = list(
         dict.fromkeys([*_DEVICE_COLUMNS, *(key for row in devices for key in row)])
     )
@@ -231,7 +219,7 @@ def surge_page(transient: Transient) -> Page:
         "envelope": Table("Every grid point", envelope, shown=()),
     }
     figures = []
-    if route := event_route(transient):
+    if route := transient.route:
         figures.append(Figure("Surge envelope", partial(draw_envelope, transient, route)))
     plots = [(pressure_histories(transient), "pressure", "Pressure")]
     plots += [
@@ -250,26 +238,5 @@ def surge_page(transient: Transient) -> Page:
     network = transient.case.network
     if Plan(network).worth_drawing and any(len(meeting) > 2 for meeting in network.links_at):
         figures.append(Figure("Where the surge reaches", partial(draw_map, transient), 6.5))
-    low, high = transient.judgement.pressures
-    duration = transient.steps * transient.time_step
-    headline = Text(
-        "Over {duration:time}, pressure ranges from {low:pressure} to {high:pressure}.",
-        duration=duration,
-        low=low,
-        high=high,
-    )
-    summary = {
-        "pressure_min_m": low,
-        "pressure_max_m": high,
-        "run": {
-            "time_step_s": transient.time_step,
-            "steps": transient.steps,
-            "reaches": int(transient.reaches.sum()),
-            "solve_seconds": transient.solve_seconds,
-            "water_added_m3": transient.water_added,
-            "duration_s": duration,
-            "start_s": float(transient.state.time),
-        },
-    }
     notes = Notes(transient.notes.findings, transient.setup + transient.notes.assumptions)
-    return Page("Surge", notes, [headline], tables, figures, summary)
+    return Page("Surge", notes, run_headlines(transient), tables, figures, run_summary(transient))

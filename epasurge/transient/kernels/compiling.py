@@ -22,6 +22,7 @@ TABLE_POINTS = 257
 _CACHE_LINE = 64
 
 # Kernels allocate nothing, so reference counting is off: it would cost more than the arithmetic.
+# Fusing multiplies with adds is the only liberty that the compiler gets.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 

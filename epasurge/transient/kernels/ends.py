@@ -30,7 +30,9 @@ class Ends(NamedTuple):
 
 
 @inlined
-def set_end(ends: Ends, k: int, head: float, flow: float, impedance: float, loss: float) -> None:
+def set_end(
+    ends: Ends, k: int | np.uintp, head: float, flow: float, impedance: float, loss: float
+) -> None:
     """From the foot of its characteristic, with `flow` towards the end."""
     ends.characteristic[k] = head + impedance * flow
     ends.admittance[k] = 1 / (impedance + loss * abs(flow))

@@ -61,7 +61,7 @@ def sweep_bubbly(points: Points, bubbles: Bubbles, ends: Ends, old: int) -> None
             )
     points.below_vapour[:] = 1  # every block is searched for cavities
     for k in range(len(ends.point)):
-        here, sign = np.intp(ends.point[k]), 1 if k % 2 else -1
+        here, sign = int(np.intp(ends.point[k])), 1 if k % 2 else -1
         there = here - sign
         courant = _courant(bubbles, here, (head[here] + head[there]) / 2)
         beyond = flow[there] + (points.flow_gap[there] if sign < 0 else 0.0)

@@ -46,6 +46,16 @@ class Schedules(NamedTuple):
     values: Floats
 
 
+class Frames(NamedTuple):
+    """Snapshots of a few points' heads, one at each of `steps`."""
+
+    points: Ints
+    steps: Ints
+    heads: Floats
+    taken: Ints
+    """One value: how many there are so far."""
+
+
 class System(NamedTuple):
     """All that the loop reads and changes. Nodes in clusters come first."""
 
@@ -65,6 +75,7 @@ class System(NamedTuple):
     arena: Floats
     probes: Ints
     """The addresses in `arena` to record."""
+    frames: Frames
     board: Ints
     """Where threads share out the sweep. Empty when one works alone."""
 
@@ -81,6 +92,15 @@ def _apply_schedules(schedules: Schedules, arena: Floats, time: float) -> None:
         if k < schedule.last_knot and time > times[k]:
             value += (values[k + 1] - value) * (time - times[k]) / (times[k + 1] - times[k])
         arena[schedule.address] = value
+
+
+@inlined
+def _take_frame(frames: Frames, head: Floats, step: int) -> None:
+    frame = frames.taken[0]
+    if frame < len(frames.steps) and frames.steps[frame] == step:
+        for k in range(len(frames.points)):
+            frames.heads[frame, k] = head[frames.points[k]]
+        frames.taken[0] += 1
 
 
 @inlined
@@ -146,6 +166,7 @@ def _compile_loop(fingerprint: int) -> Callable[[System, int, Floats], tuple[int
                 mend_cavities(points, old, time_step)
             relax(system.creep, points.head[1 - old], points.vapour_head)
             drag(system.shear, points.flow[1 - old])
+            _take_frame(system.frames, points.head[1 - old], done + row + 1)
             for k in range(len(system.probes)):
                 series[row, k] = system.arena[system.probes[k]]
         # Closing over the fingerprint ties the cache to every kernel's source.

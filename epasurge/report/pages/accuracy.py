@@ -1,0 +1,82 @@
+"""A transient's headline figures, each with its error."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from epasurge.findings import Text
+from epasurge.transient.simulate import Transient
+
+
+def pressure_range(transient: Transient) -> Text:
+    low, high = transient.judgement.pressures
+    if transient.accuracy is None:
+        return Text("{low:pressure} to {high:pressure}", low=low, high=high)
+    return Text(
+        "{low:pressure} (±{errors[0]:error}) to {high:pressure} (±{errors[1]:error})",
+        low=low,
+        high=high,
+        errors=transient.accuracy.errors.pressures,
+    )
+
+
+def run_headlines(transient: Transient) -> list[Text]:
+    fit, accuracy = transient.fit, transient.accuracy
+    if accuracy:
+        error = (
+            "At a step of {step:time}, 95% of extremes are within ±{error:error} of a fine grid's."
+        )
+    elif transient.case.study.events:
+        error = "The error of the {step:time} step is not measured: add --verify."
+    else:
+        error = "The step is {step:time}."
+    lumped = ", and lumps {lumped:length} in {pipes:#pipe} as rigid" if fit.lumped_pipes else ""
+    return [
+        Text(
+            "Over {duration:time}, pressure ranges from {pressures}.",
+            duration=transient.duration,
+            pressures=pressure_range(transient),
+        ),
+        Text(
+            error + " The grid adjusts {share:.1%} of the pipes' length" + lumped + ".",
+            step=transient.time_step,
+            error=accuracy.typical if accuracy else None,
+            share=fit.adjusted / (fit.total or 1.0),
+            lumped=fit.lumped,
+            pipes=fit.lumped_pipes,
+        ),
+    ]
+
+
+def run_summary(transient: Transient) -> dict[str, Any]:
+    accuracy, (low, high) = transient.accuracy, transient.judgement.pressures
+    errors = accuracy.errors.pressures if accuracy else (None, None)
+    return {
+        "pressure_min_m": low,
+        "pressure_max_m": high,
+        "pressure_min_error_m": errors[0],
+        "pressure_max_error_m": errors[1],
+        "run": {
+            "time_step_s": transient.time_step,
+            "steps": transient.steps,
+            "reaches": int(transient.reaches.sum()),
+            "solve_seconds": transient.solve_seconds,
+            "water_added_m3": transient.water_added,
+            "duration_s": transient.duration,
+            "start_s": float(transient.state.time),
+            "length_m": transient.fit.total,
+            "length_adjusted_m": transient.fit.adjusted,
+            "length_lumped_m": transient.fit.lumped,
+        },
+        "accuracy": accuracy
+        and {
+            "converged": accuracy.settled,
+            "head_error_m": accuracy.typical,
+            "head_tolerance_m": accuracy.tolerance,
+            "time_steps_s": accuracy.steps,
+            "pressure_min_from_m": accuracy.lowest[0],
+            "pressure_min_to_m": accuracy.lowest[1],
+            "pressure_max_from_m": accuracy.highest[0],
+            "pressure_max_to_m": accuracy.highest[1],
+        },
+    }

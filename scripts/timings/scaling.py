@@ -1,0 +1,61 @@
+"""How time and memory grow with the network, the duration and the cores."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from epasurge.network.examples import find_example
+from timings.common import DURATION, loop_seconds, one_core, run_study, surge_in_new_process, table
+
+COPIES = 10
+STEP = 0.01
+_ID = re.compile(r"\b((?:JUNCTION|LINK|PUMP|TANK|RESERVOIR|VALVE)-\d+)")
+
+
+def tiled_net6() -> str:
+    """Copies of Net6, each joined to the next by a pipe."""
+    lines = []
+    for line in find_example("Net6").read_text().splitlines():
+        copies = COPIES if _ID.search(line) else 1
+        lines += [_ID.sub(rf"\1-{copy}", line) for copy in range(copies)]
+        if line.strip() == "[PIPES]":
+            lines += [
+                f"TIE-{k} JUNCTION-100-{k} JUNCTION-100-{k + 1} 1000 8 100"
+                for k in range(COPIES - 1)
+            ]
+    return "\n".join(lines)
+
+
+def report(folder: Path, networks: Path | None) -> str:
+    small, large, study = find_example("Net6"), folder / "tiled.inp", run_study(STEP)
+    large.write_text(tiled_net6())
+    longer = run_study(STEP, run={"duration": COPIES * DURATION})
+    cases = {
+        "Net6": (small, study),
+        f"{COPIES} copies of Net6, joined": (large, study),
+        f"Net6, for {COPIES} times as long": (small, longer),
+    }
+    costs = np.min(
+        [[surge_in_new_process(*case, folder) for case in cases.values()] for _ in range(3)], axis=0
+    )
+    with one_core():
+        alone = loop_seconds(large, study)
+    shared = loop_seconds(large, study)
+    rows = [
+        [
+            name,
+            f"{s:.2f} s",
+            f"{s / costs[0, 0]:.1f} ×",
+            f"{mb:.0f} MB",
+            f"{mb / costs[0, 1]:.1f} ×",
+        ]
+        for name, (s, mb) in zip(cases, costs, strict=True)
+    ]
+    return (
+        table("From file to result|Time|Growth|Memory|Growth", rows)
+        + f"\n\nThe large network's time loop takes {alone:.2f} s on one core, and {shared:.2f} s "
+        "with threads."
+    )
