@@ -2,8 +2,8 @@
 
     python scripts/validate.py [FOLDER ...]
 
-The cases are the tests marked `validation`. The folders hold public networks, Tnet0.inp and
-Tnet1.inp among them. The exit status is 1 if anything misses, and the page then says so.
+The cases are the tests marked `validation`. The folders hold public networks, Tnet0.inp, Tnet1.inp
+and Tnet3.inp among them. The exit status is 1 if anything misses, and the page then says so.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import pytest
+from error_coverage import measure_coverage
 from matplotlib.figure import Figure
 from public_networks import survey
 
@@ -77,7 +78,8 @@ def section(kind: str, cases: list[Case], more_rows: list[str]) -> str:
 def main() -> int:
     collector = Collector()
     failed = pytest.main(["-q", "-m", "validation", str(ROOT / "tests")], plugins=[collector])
-    public = survey([Path(folder) for folder in sys.argv[1:]])
+    folders = [Path(folder) for folder in sys.argv[1:]]
+    public = survey(folders)
     sections = {
         kind: section(
             kind,
@@ -86,12 +88,14 @@ def main() -> int:
         )
         for kind in HEADINGS
     }
-    good = not failed and public.passed
+    coverage = measure_coverage(folders)
+    good = not failed and public.passed and coverage.passed
     page = (Path(__file__).parent / "validation_page.md").read_text(encoding="utf-8")
     (ROOT / "docs" / "validation.md").write_text(
         page.format(
             outcome="Every case that is held passes." if good else "**Some cases miss.**",
             public=public.summary,
+            coverage=coverage.table,
             **sections,
         ),
         encoding="utf-8",

@@ -86,27 +86,34 @@ def _spread(runs: Sequence[Figures], weights: Sequence[float]) -> Figures:
     )
 
 
-def _tolerance(run: Transient) -> float:
-    surge = max(
+def _surge(run: Transient) -> float:
+    return max(
         float(np.maximum(at.high - at.steady, at.steady - at.low).max(initial=0.0))
         for at in (run.nodes, run.envelope)
     )
-    settings = run.case.study.run
-    return max(settings.tolerance, settings.relative_tolerance * surge)
+
+
+def _pinned(run: Transient) -> tuple[bool, bool]:
+    """Whether the lowest pressure is vapour's, and the highest a steady one that nothing raises."""
+    (low, high), pipes = run.judgement.pressures, run.envelope
+    steady = (pipes.steady - pipes.elevation).max(initial=-np.inf)
+    return abs(low - run.case.vapour_pressure) < _UNCHANGED, abs(high - steady) < _UNCHANGED
 
 
 def _judge(
     run: Transient, errors: Figures, runs: Sequence[Figures], steps: Sequence[float]
 ) -> Accuracy:
-    typical, tolerance = errors.typical, _tolerance(run)
+    settings, surge = run.case.study.run, _surge(run)
+    tolerance = max(settings.tolerance, settings.relative_tolerance * surge)
+    # Halving a step can leave a pipe rounded to the same length, which no comparison would show.
+    typical = max(errors.typical, surge * run.fit.misfit)
     vessels = np.array([device.kind == "vessel" for device in run.devices], dtype=bool)
-    allowed_gas = max(run.case.study.run.relative_tolerance, 1e-3) * runs[-1].gas
+    allowed_gas = max(settings.relative_tolerance, 1e-3) * runs[-1].gas
     settled = (
         max(typical, errors.pressures.max()) <= tolerance
         and (errors.gas <= allowed_gas)[vessels].all()
     )
-    # An extreme that never moves is pinned, by vapour pressure or by the steady state.
-    pressures = np.where(errors.pressures > _UNCHANGED, errors.pressures.clip(typical), 0.0)
+    pressures = np.where(_pinned(run), errors.pressures, errors.pressures.clip(typical))
     low, high = np.array([figures.pressures for figures in runs]).T
     pressures_by_run = np.array([figures.nodes for figures in runs]) - run.nodes.elevation
     side, node = divmod(int(np.ptp(pressures_by_run, axis=0).argmax()), len(run.nodes.names))

@@ -59,6 +59,11 @@ class GridFit:
     lumped: float
     lumped_pipes: int
 
+    @property
+    def misfit(self) -> float:
+        """The share of the length that is adjusted."""
+        return self.adjusted / (self.total or 1.0)
+
 
 @dataclass(frozen=True)
 class Transient:

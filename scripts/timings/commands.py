@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shlex
 import subprocess
 import sys
 import time
@@ -22,7 +23,7 @@ COMMANDS = (
 def wall_seconds(command: str, folder: Path) -> float:
     began = time.perf_counter()
     subprocess.run(
-        [sys.executable, "-m", "epasurge", *command.split()],
+        [sys.executable, "-m", "epasurge", *shlex.split(command)],
         cwd=folder,
         env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")},
         capture_output=True,

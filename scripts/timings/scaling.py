@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from epasurge.network.examples import find_example
+from timings.commands import wall_seconds
 from timings.common import DURATION, loop_seconds, one_core, run_study, surge_in_new_process, table
 
 COPIES = 10
@@ -44,6 +45,9 @@ def report(folder: Path, networks: Path | None) -> str:
     with one_core():
         alone = loop_seconds(large, study)
     shared = loop_seconds(large, study)
+    flags = f'--duration "{DURATION} s" --time-step "{STEP} s" --no-report'
+    wall_seconds(f"surge Net6 {flags}", folder)
+    whole = [wall_seconds(f"surge {model} {flags}", folder) for model in ("Net6", large.name)]
     rows = [
         [
             name,
@@ -57,5 +61,6 @@ def report(folder: Path, networks: Path | None) -> str:
     return (
         table("From file to result|Time|Growth|Memory|Growth", rows)
         + f"\n\nThe large network's time loop takes {alone:.2f} s on one core, and {shared:.2f} s "
-        "with threads."
+        f"with threads. The whole `surge` command, with start-up and saving, takes {whole[1]:.1f} "
+        f"s against Net6's {whole[0]:.1f} s: {whole[1] / whole[0]:.1f} times as long."
     )

@@ -41,7 +41,7 @@ def run_headlines(transient: Transient) -> list[Text]:
             error + " The grid adjusts {share:.1%} of the pipes' length" + lumped + ".",
             step=transient.time_step,
             error=accuracy.typical if accuracy else None,
-            share=fit.adjusted / (fit.total or 1.0),
+            share=fit.misfit,
             lumped=fit.lumped,
             pipes=fit.lumped_pipes,
         ),

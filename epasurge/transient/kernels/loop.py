@@ -157,13 +157,13 @@ def _compile_loop(fingerprint: int) -> Callable[[System, int, Floats], tuple[int
             status, element = _solve_nodes(system, time)
             if status != DONE:
                 return status, element, done + row + 1
-            hand_back(
-                system.ends, system.junctions.head, points.head[1 - old], points.flow[1 - old]
-            )
             if len(points.gas):
                 mend_gas(points, old, time_step)
             else:
                 mend_cavities(points, old, time_step)
+            hand_back(
+                system.ends, system.junctions.head, points.head[1 - old], points.flow[1 - old]
+            )
             relax(system.creep, points.head[1 - old], points.vapour_head)
             drag(system.shear, points.flow[1 - old])
             _take_frame(system.frames, points.head[1 - old], done + row + 1)

@@ -15,6 +15,9 @@ NEAR_VAPOUR = 0.1
 """Free gas within this head of vapour pressure counts as a cavity."""
 
 
+_LEAST_HEAD = 1e-12
+
+
 class Points(NamedTuple):
     """Every pipe's grid points, end to end, with a spare point at each end of the array."""
 
@@ -146,22 +149,40 @@ def mend_cavities(points: Points, old: int, time_step: float) -> None:
     points.parted[0] = parted
 
 
+@inlined
+def _gas_block(points: Points, old: int, first: int, last: int, time_step: float) -> None:
+    head, flow = points.head[old, first - 1 : last + 1], points.flow[old, first - 1 : last + 1]
+    new_head, new_flow = points.head[1 - old, first:last], points.flow[1 - old, first:last]
+    impedance, friction = points.impedance[first:last], points.friction[first:last]
+    gap, vapour_head = points.flow_gap[first : last + 1], points.vapour_head[first:last]
+    cavity, cavity_max = points.cavity[first:last], points.cavity_max[first:last]
+    constant = points.gas[first:last]
+    # Each loop is branch-free and touches few arrays, so that it compiles to vector code.
+    for i in range(last - first):
+        b, r, ahead = np.float64(impedance[i]), np.float64(friction[i]), flow[i + 2] + gap[i + 1]
+        plus, b_plus = head[i] + b * flow[i], b + r * abs(flow[i])
+        minus, b_minus = head[i + 2] - b * ahead, b + r * abs(ahead)
+        share = b_minus / (b_plus + b_minus)
+        liquid, stiffness = minus + share * (plus - minus), share * b_plus / time_step
+        gassy = constant[i] > 0
+        floor = vapour_head[i] if gassy else liquid - 1.0
+        free, gas = liquid - floor - cavity[i] * stiffness, constant[i] * stiffness
+        half = (abs(free) + math.sqrt(free * free + 4 * gas)) / 2
+        h = floor + (half if free > 0 else gas / half)
+        new_head[i], new_flow[i] = h, (h - minus) / b_minus
+    for i in range(last - first):
+        above_vapour, before, most = new_head[i] - vapour_head[i], cavity[i], cavity_max[i]
+        volume = constant[i] / max(above_vapour, _LEAST_HEAD)
+        gap[i], cavity[i] = (before - volume) * (1 / time_step), volume
+        cavity_max[i] = volume if (above_vapour < NEAR_VAPOUR) & (volume > most) else most
+
+
 @kernel
 def mend_gas(points: Points, old: int, time_step: float) -> None:
-    """Redo every point with its pocket of free gas: Wylie's discrete gas cavity, fully implicit."""
-    for i in range(1, len(points.gas) - 1):
-        if not points.interior[i]:
-            continue
-        plus, b_plus, minus, b_minus = _arriving(points, old, i)
-        conductance = 1 / b_plus + 1 / b_minus
-        head = (plus / b_plus + minus / b_minus) / conductance
-        if points.gas[i] > 0:
-            gas = points.gas[i] / (conductance * time_step)
-            free = head - points.vapour_head[i] - points.cavity[i] / (conductance * time_step)
-            root = math.sqrt(free * free + 4 * gas)
-            above_vapour = (free + root) / 2 if free > 0 else 2 * gas / (root - free)
-            head, volume = points.vapour_head[i] + above_vapour, points.gas[i] / above_vapour
-            points.flow_gap[i], points.cavity[i] = (points.cavity[i] - volume) / time_step, volume
-            if above_vapour < NEAR_VAPOUR:
-                points.cavity_max[i] = max(points.cavity_max[i], volume)
-        points.head[1 - old, i], points.flow[1 - old, i] = head, (head - minus) / b_minus
+    """Redo every point with its pocket of free gas: Wylie's discrete gas cavity, fully implicit.
+
+    As in the sweep, pipe ends get nonsense, so this comes before their nodes overwrite them.
+    """
+    end = len(points.gas) - 1
+    for first in range(1, end, BLOCK):
+        _gas_block(points, old, first, min(first + BLOCK, end), time_step)

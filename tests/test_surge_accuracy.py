@@ -1,0 +1,148 @@
+"""The error estimate, the chosen duration, threads and the cache of compiled code."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+from models import SMOOTH, SUMMIT, G, area, codes, finding, run, shut, stop_demand, summit_study
+
+import epasurge
+from epasurge import simulate_surge
+from epasurge.api.inputs import case_of
+from epasurge.transient.assembly import assemble
+from epasurge.transient.kernels import pipes
+from epasurge.transient.simulate import prepare, run_on_grid
+
+EXTREMES = ["head_min_m", "head_max_m"]
+
+
+def trip(*pumps):
+    return {"type": "pump_trip", "links": pumps}
+
+
+@pytest.mark.parametrize(("name", "pump"), [("hilltown", "PUMP1"), ("Net3", "335")])
+def test_the_stated_error_covers_a_much_finer_run(name, pump):
+    study = {"events": [trip(pump)], "run": {"duration": 4, "record": []}}
+    chosen = simulate_surge(name, study)
+    study["run"]["time_step"] = chosen.summary["run"]["time_step_s"] / 8
+    gap = (chosen.nodes[EXTREMES] - simulate_surge(name, study).nodes[EXTREMES]).abs().max(axis=1)
+    assert gap.max() > 0 and (gap <= chosen.summary["accuracy"]["head_error_m"]).mean() >= 0.95
+
+
+def test_the_error_covers_a_closed_form(model):
+    """Michaud's rise, 2·L·v/(g·T), in a pipe that no round step divides."""
+    path = model(junctions="J 0 50", reservoirs="R 100", pipes=f"P R J 987.65 300 {SMOOTH}")
+    result = simulate_surge(path, {"events": [stop_demand("J", over=5)]})
+    rise = 2 * 987.65 * 0.05 / area(0.3) / (G * 5)
+    summary = result.summary
+    assert summary["accuracy"]["converged"] and summary["pressure_max_error_m"] <= 0.5
+    assert abs(summary["pressure_max_m"] - 100 - rise) <= summary["pressure_max_error_m"]
+    step = summary["run"]["time_step_s"]
+    rounded = round(987.65 / 1000 / step) * 1000 * step
+    assert summary["run"]["length_adjusted_m"] == pytest.approx(abs(rounded - 987.65))
+
+
+def test_a_tighter_tolerance_takes_a_shorter_step():
+    study = {"events": [trip("10")], "run": {"start": "2 h", "duration": 15}}
+    usual = simulate_surge("Net3", study).summary
+    study["run"] |= {"tolerance": "0.05 m", "relative_tolerance": 0}
+    tight = simulate_surge("Net3", study).summary
+    assert tight["run"]["time_step_s"] < usual["run"]["time_step_s"]
+    assert tight["accuracy"]["converged"] and tight["accuracy"]["head_error_m"] <= 0.05
+
+
+def test_verify_keeps_the_given_step_and_finds_its_error(model):
+    """A 0.5 s step rounds 1240 m to 1000 m, which takes a fifth off Michaud's rise."""
+    path = model(junctions="J 0 50", reservoirs="R 100", pipes=f"P R J 1240 300 {SMOOTH}")
+    study = {"events": [stop_demand("J", over=5)], "run": run(20, 0.5)}
+    plain = simulate_surge(path, study)
+    assert plain.summary["accuracy"] is None and "--verify" in repr(plain)
+    study["run"]["verify"] = True
+    checked = simulate_surge(path, study).summary
+    assert checked["pressure_max_m"] == plain.summary["pressure_max_m"]
+    rise = 2 * 1240 * 0.05 / area(0.3) / (G * 5)
+    assert rise / 6 < 100 + rise - checked["pressure_max_m"] <= checked["pressure_max_error_m"]
+    assert not checked["accuracy"]["converged"]
+
+
+def test_cavities_that_do_not_converge_give_a_range():
+    result = simulate_surge("hilltown", {"events": [trip("PUMP1", "PUMP2")]})
+    accuracy = result.summary["accuracy"]
+    assert "cavities collapse do not converge" in finding(result, "not_converged")["message"]
+    low, high = accuracy["pressure_max_from_m"], accuracy["pressure_max_to_m"]
+    assert low <= result.summary["pressure_max_m"] <= high and high - low > 5
+
+
+def test_a_limit_inside_the_error_is_pointed_out(model):
+    path = model(junctions="J 0 50", reservoirs="R 100", pipes=f"P R J 987.65 300 {SMOOTH}")
+    study = {"events": [stop_demand("J", over=5)]}
+    summary = simulate_surge(path, study).summary
+    for errors, doubtful in ((0.5, True), (20, False)):
+        limit = summary["pressure_max_m"] + errors * summary["pressure_max_error_m"]
+        result = simulate_surge(path, study | {"limits": {"max_surge_pressure": limit}})
+        assert ("verdict_within_error" in codes(result)) == doubtful
+
+
+def test_a_chosen_duration_waits_for_slowly_released_air(model):
+    study = summit_study(outflow="1 mm") | {"run": {"time_step": 0.02}}
+    result = simulate_surge(model(**SUMMIT), study)
+    air = result.tables["series"]["TOP:air_volume_m3"]
+    assert air.max() > 0.05 and air.iloc[-1] == 0
+    assert not {"air_remains", "not_settled"} & codes(result)
+
+
+def test_threads_change_no_figure():
+    study = {"events": [trip("PUMP-3830"), shut("LINK-0", at=0.5)], "run": run(3, 0.004)}
+    prepared = prepare(case_of("Net6", study))
+    alone, shared = (run_on_grid(prepared, 0.004, threads=count) for count in (1, 3))
+    assert alone.parts and np.ptp(alone.series[:, 0]) > 1
+    np.testing.assert_array_equal(alone.envelope.high, shared.envelope.high)
+    np.testing.assert_array_equal(alone.series, shared.series)
+
+
+def test_the_pipe_sweep_compiles_to_vector_instructions():
+    prepared = prepare(case_of("rising_main", {}))
+    points = assemble(prepared.layout, prepared.script, 0.01).system.points
+    sweep = numba.njit(error_model="numpy", _nrt=False)(lambda p: pipes.sweep_block(p, 1, 0))
+    sweep(points)
+    assert re.search(
+        r"fdiv [a-z ]*<(vscale x )?\d+ x double>", sweep.inspect_llvm(sweep.signatures[0])
+    )
+
+
+def test_the_cache_works_from_a_read_only_install_and_follows_an_edit(tmp_path):
+    install = tmp_path / "site" / "epasurge"
+    shutil.copytree(
+        Path(epasurge.__file__).parent, install, ignore=shutil.ignore_patterns("__pycache__")
+    )
+    (install / "transient" / "kernels" / "__pycache__").touch()  # unwritable, even for root
+    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | {
+        "PYTHONPATH": str(install.parent),
+        **dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"), str(tmp_path / "home")),
+    }
+    study = Path(epasurge.copy_examples(tmp_path)[0]).with_name("rising_main_vessel.toml")
+
+    def surge():
+        command = ["surge", study, "--time-step", "0.02 s", "--no-report"]
+        done = subprocess.run(
+            [sys.executable, "-m", "epasurge", *command],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+        return "Compiling" in done.stderr, done.stdout.splitlines()[1]
+
+    (compiled, first), (compiled_again, second) = surge(), surge()
+    assert compiled and not compiled_again and first == second
+    vessel = install / "transient" / "devices" / "vessel.py"
+    vessel.write_text(vessel.read_text().replace("+ resistance * flow", "+ 9 * resistance * flow"))
+    compiled, edited = surge()
+    assert compiled and edited != first
