@@ -22,7 +22,17 @@ if TYPE_CHECKING:
         list_examples,
         load_network,
         load_study,
+        save_study,
     )
+    from epasurge.api.many import (
+        ProtectionResult,
+        ScreenResult,
+        SweepResult,
+        design_protection,
+        screen_events,
+        sweep_study,
+    )
+    from epasurge.api.saved import SavedResult, load_results
     from epasurge.api.surge import SurgeResult, simulate_surge
     from epasurge.api.vessel import VesselResult, size_vessel
     from epasurge.study.air_areas import fit_inflow_area
@@ -35,9 +45,13 @@ __all__ = [
     "CheckResult",
     "EpasurgeError",
     "InputError",
+    "ProtectionResult",
+    "SavedResult",
+    "ScreenResult",
     "SolverError",
     "Study",
     "SurgeResult",
+    "SweepResult",
     "VesselResult",
     "__version__",
     "audit_model",
@@ -45,13 +59,18 @@ __all__ = [
     "copy_examples",
     "design_air_valves",
     "design_boosters",
+    "design_protection",
     "fit_inflow_area",
     "init_study",
     "list_examples",
     "load_network",
+    "load_results",
     "load_study",
+    "save_study",
+    "screen_events",
     "simulate_surge",
     "size_vessel",
+    "sweep_study",
 ]
 # Loaded on first use, so that the command's help, and a check, never wait for numba.
 _HOMES = {
@@ -59,7 +78,23 @@ _HOMES = {
     "api.audit": ("AuditResult", "audit_model"),
     "api.boosters": ("BoosterResult", "design_boosters"),
     "api.check": ("CheckResult", "check_model"),
-    "api.inputs": ("copy_examples", "init_study", "list_examples", "load_network", "load_study"),
+    "api.inputs": (
+        "copy_examples",
+        "init_study",
+        "list_examples",
+        "load_network",
+        "load_study",
+        "save_study",
+    ),
+    "api.many": (
+        "ProtectionResult",
+        "ScreenResult",
+        "SweepResult",
+        "design_protection",
+        "screen_events",
+        "sweep_study",
+    ),
+    "api.saved": ("SavedResult", "load_results"),
     "api.surge": ("SurgeResult", "simulate_surge"),
     "api.vessel": ("VesselResult", "size_vessel"),
     "study.air_areas": ("fit_inflow_area",),

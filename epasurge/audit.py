@@ -10,7 +10,10 @@ from epasurge.boosters.outcome import BoosterDesign
 from epasurge.network.case import Case
 from epasurge.network.checks import Health, check
 from epasurge.progress import Progress
-from epasurge.protection.power_failure import Screening, screen_power_failures
+from epasurge.protection.batch import Batch
+from epasurge.protection.design import Protection, protect
+from epasurge.protection.screening import Screening, screen
+from epasurge.protection.siting import avoided
 
 
 @dataclass(frozen=True)
@@ -19,13 +22,16 @@ class Audit:
     air: AirDesign
     boosters: BoosterDesign
     screening: Screening
+    protection: Protection | None
 
 
-def run_audit(case: Case, progress: Progress) -> Audit:
+def run_audit(case: Case, batch: Batch, progress: Progress, with_protection: bool) -> Audit:
+    avoided(case)  # a wrong id is refused before any work
     progress("Checking the model", 0.0)
     health = check(case)
     progress("Placing air valves", 0.0)
     air = design_air(case)
-    return Audit(
-        health, air, design_boosters(case, progress), screen_power_failures(case, progress)
-    )
+    boosters = design_boosters(case, progress)
+    screening = screen(case, batch)
+    protection = protect(case, batch, screening) if with_protection else None
+    return Audit(health, air, boosters, screening, protection)

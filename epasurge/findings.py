@@ -26,6 +26,10 @@ class Text:
         return f"Text({self.template!r}, **{self.values!r})"
 
 
+class Limit(Text):
+    """An assumption that says what is allowed."""
+
+
 @dataclass(frozen=True)
 class Finding:
     """One thing worth knowing. An error fails the verdict. The worst element comes first."""
@@ -52,6 +56,9 @@ class Notes:
 
     def assume(self, template: str, /, **values: object) -> None:
         self.assumptions.append(Text(template, **values))
+
+    def allow(self, template: str, /, **values: object) -> None:
+        self.assumptions.append(Limit(template, **values))
 
     def extend(self, other: Notes) -> None:
         self.findings += other.findings

@@ -9,8 +9,7 @@ import pandas as pd
 
 from epasurge.airvalves.design import AirDesign, design_air
 from epasurge.api.inputs import Settings, case_of
-from epasurge.api.result import Result, Units
-from epasurge.errors import InputError
+from epasurge.api.result import Result, Units, pick
 from epasurge.network.loading import Model
 from epasurge.progress import Progress, no_progress
 from epasurge.report.document import Subject
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 
 class AirValveResult(Result):
     def __init__(self, design: AirDesign) -> None:
-        super().__init__("airvalves", Subject.of(design.case.network), page.air_page(design))
+        super().__init__("airvalves", Subject.of(design.case), page.air_page(design))
         self._design = design
 
     @property
@@ -41,10 +40,8 @@ class AirValveResult(Result):
 
     def plot_section(self, ax: Axes | None = None, *, main: int = 0, units: Units = None) -> Axes:
         """The long section of that row of ``tables["mains"]``; by default the longest."""
-        mains = self._design.mains
-        if not 0 <= main < len(mains):
-            raise InputError(f"There is no row {main} among the design's {len(mains)} mains.")
-        return self._plot(partial(page.draw_section, self._design, mains[main].route), ax, units)
+        route = pick(self._design.mains, main, "mains").route
+        return self._plot(partial(page.draw_section, self._design, route), ax, units)
 
 
 def design_air_valves(

@@ -2,45 +2,63 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
+from dataclasses import replace
+
 import pandas as pd
 
 from epasurge.api.air import AirValveResult
 from epasurge.api.boosters import BoosterResult
 from epasurge.api.check import CheckResult
 from epasurge.api.inputs import Settings, case_of
+from epasurge.api.many import Folder, ProtectionResult, ScreenResult, batch_of
 from epasurge.api.result import Result
 from epasurge.audit import Audit, run_audit
 from epasurge.network.loading import Model
 from epasurge.progress import Progress, no_progress
-from epasurge.report.document import Subject
-from epasurge.report.pages.screening import screening_page
+from epasurge.report.document import Subject, Urgency
 
 
 class AuditResult(Result):
-    """`check`, `air` and `boosters` are the results of those analyses, with their plots."""
+    """`check`, `air`, `boosters`, `screening` and `protection` are those analyses' own results.
+
+    `protection` is None unless it was asked for.
+    """
 
     def __init__(self, audit: Audit) -> None:
         self.check = CheckResult(audit.health)
         self.air = AirValveResult(audit.air)
         self.boosters = BoosterResult(audit.boosters)
-        pages = [
-            page for part in (self.check, self.air, self.boosters) for page in part._document.pages
-        ]
-        super().__init__(
-            "audit",
-            Subject.of(audit.health.case.network),
-            *pages,
-            screening_page(audit.screening, audit.air),
-        )
+        self.screening = ScreenResult(audit.screening, audit.air)
+        self.protection = ProtectionResult(audit.protection) if audit.protection else None
+        parts = (self.check, self.air, self.boosters, self.screening)
+        pages = [page for part in parts for page in part._document.pages]
+        if self.protection:  # its devices take the place of the advice to design some
+            left = [action for action in pages[-1].actions if action.urgency != Urgency.SURGE]
+            pages[-1:] = [replace(pages[-1], actions=left), *self.protection._document.pages]
+        super().__init__("audit", Subject.of(audit.health.case), *pages)
 
     @property
     def events(self) -> pd.DataFrame:
-        """One row for each transient, worst first."""
+        """One row for each screened event, worst first."""
         return self.tables["events"]
 
 
 def audit_model(
-    model: Model, study: Settings = None, *, progress: Progress = no_progress
+    model: Model,
+    study: Settings = None,
+    *,
+    protect: bool = False,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    checkpoint: Folder = None,
+    progress: Progress = no_progress,
 ) -> AuditResult:
-    """Checks, air valves, boosters and a power failure at each pump station."""
-    return AuditResult(run_audit(case_of(model, study), progress))
+    """Checks, air valves, boosters and surge screening; and with `protect`, surge protection.
+
+    Cases run as in `screen_events`.
+    """
+    case = case_of(model, study)
+    with batch_of(executor, scheduler, workers, checkpoint, progress) as batch:
+        return AuditResult(run_audit(case, batch, progress, protect))

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epasurge.api.inputs import Settings, case_of
-from epasurge.api.result import Result, Units
+from epasurge.api.result import Result, Units, pick
 from epasurge.boosters import design as designing
 from epasurge.boosters.outcome import BoosterDesign, ProvedStation
-from epasurge.errors import InputError
 from epasurge.network.loading import Model
 from epasurge.progress import Progress, no_progress
 from epasurge.report.document import Subject
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
 
 class BoosterResult(Result):
     def __init__(self, design: BoosterDesign) -> None:
-        super().__init__("booster", Subject.of(design.case.network), page.booster_page(design))
+        super().__init__("booster", Subject.of(design.case), page.booster_page(design))
         self._design = design
 
     @property
@@ -31,10 +30,7 @@ class BoosterResult(Result):
         return self.tables["stations"]
 
     def _station(self, row: int) -> ProvedStation:
-        stations = self._design.stations
-        if not 0 <= row < len(stations):
-            raise InputError(f"There is no row {row} among the design's {len(stations)} stations.")
-        return stations[row]
+        return pick(self._design.stations, row, "stations")
 
     def plot_map(self, ax: Axes | None = None, *, units: Units = None) -> Axes:
         return self._plot(partial(page.draw_map, self._design), ax, units)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 class CheckResult(Result):
     def __init__(self, health: Health) -> None:
-        super().__init__("check", Subject.of(health.case.network), page.check_page(health))
+        super().__init__("check", Subject.of(health.case), page.check_page(health))
         self._health = health
 
     @property

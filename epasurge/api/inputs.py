@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from epasurge.errors import InputError
 from epasurge.network import examples
@@ -14,7 +14,7 @@ from epasurge.network.case import Case
 from epasurge.network.loading import Model, locate, open_case, study_of
 from epasurge.report.folder import write_new_file
 from epasurge.report.starter import starter_study
-from epasurge.study.file import read_study
+from epasurge.study.file import read_study, study_text
 from epasurge.study.schema import Study
 
 if TYPE_CHECKING:
@@ -48,6 +48,19 @@ def case_of(model: Model, study: Settings) -> Case:
 def load_study(path: str | PathLike[str]) -> Study:
     """Read a study file, or an example's."""
     return read_study(locate(path))
+
+
+def save_study(
+    study: Study, path: str | PathLike[str], *, units: Literal["si", "us"] = "si"
+) -> Path:
+    """Write a study file. No file is overwritten."""
+    if study.model is None:
+        raise InputError(
+            'A study file names its model. Give it one: study.changed(model="town.inp").'
+        )
+    target = Path(path)
+    write_new_file(target, study_text(study, target.absolute().parent, "", units == "us").encode())
+    return target
 
 
 def load_network(model: Model, study: Settings = None) -> WaterNetworkModel:

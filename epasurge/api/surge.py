@@ -13,8 +13,10 @@ from epasurge.errors import InputError
 from epasurge.network.loading import Model
 from epasurge.progress import Progress, no_progress
 from epasurge.report.document import Subject
+from epasurge.report.drawing import draw_history
 from epasurge.report.pages import surge as page
 from epasurge.transient.refining import simulate
+from epasurge.transient.section import surge_section
 from epasurge.transient.simulate import Transient
 
 if TYPE_CHECKING:
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 
 class SurgeResult(Result):
     def __init__(self, transient: Transient) -> None:
-        super().__init__("surge", Subject.of(transient.case.network), page.surge_page(transient))
+        super().__init__("surge", Subject.of(transient.case), page.surge_page(transient))
         self._transient = transient
 
     @property
@@ -60,12 +62,16 @@ class SurgeResult(Result):
         """The surge envelope along the flow through the first event."""
         if (route := self._transient.route) is None:
             raise InputError("The model has no pipe to draw a section along.")
-        return self._plot(partial(page.draw_envelope, self._transient, route), ax, units)
+        return self._plot(
+            partial(page.draw_envelope, route.network, surge_section(self._transient, route)),
+            ax,
+            units,
+        )
 
     def plot_pressure(self, ax: Axes | None = None, *, units: Units = None) -> Axes:
         """The recorded nodes' pressures against time."""
         return self._plot(
-            partial(page.draw_history, self.node["pressure"], "pressure", "Pressure"), ax, units
+            partial(draw_history, self.node["pressure"], "pressure", "Pressure"), ax, units
         )
 
     def plot_map(self, ax: Axes | None = None, *, units: Units = None) -> Axes:

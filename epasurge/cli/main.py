@@ -7,6 +7,8 @@ import json
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,8 +20,10 @@ from epasurge.cli.options import (
     ModelArgument,
     Output,
     Reading,
+    Running,
     flag_quantity,
     given,
+    varied,
     with_option_groups,
 )
 from epasurge.cli.terminal import progress_bar, say, show_summary
@@ -33,6 +37,16 @@ if TYPE_CHECKING:
 LIMIT_BROKEN, BAD_INPUT, SOLVER_FAILED, INTERRUPTED = 1, 2, 3, 130
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 Start = Annotated[str | None, Option(help='How far into the extended period, such as "7 h".')]
+Forbid = Annotated[
+    list[str] | None,
+    Option(
+        metavar="KIND",
+        help=(
+            "Protection not to use: air_valve, vessel, flywheel, feed_tank, relief_valve or stroke."
+        ),
+    ),
+]
+Avoid = Annotated[list[str] | None, Option(metavar="ID", help="A place to put no protection.")]
 
 
 def _print_version(asked: bool) -> None:
@@ -56,21 +70,20 @@ def _analyse(
     model: str,
     reading: Reading,
     output: Output,
+    running: Running | None = None,
     **tables: Any,
 ) -> None:
     study = reading.tables() | {key: table for key, table in tables.items() if table}
-    _deliver(
-        lambda progress: analysis(model, study, progress=progress),
-        f"{Path(model).stem}-{command}",
-        output,
-    )
+    folder = output.out or Path(f"{Path(model).stem}-{command}")
+    if running:
+        analysis = partial(analysis, **asdict(running), checkpoint=folder)
+    _deliver(lambda progress: analysis(model, study, progress=progress), folder, output)
 
 
-def _deliver(work: Callable[[Progress], Result], default_folder: str, output: Output) -> None:
+def _deliver(work: Callable[[Progress], Result], folder: Path, output: Output) -> None:
     from epasurge.report.folder import check_folder
     from epasurge.report.saving import summary_text
 
-    folder = output.out or Path(default_folder)
     check_folder(folder)
     units = output.units.value if output.units else None
     with progress_bar() as progress:
@@ -82,16 +95,28 @@ def _deliver(work: Callable[[Progress], Result], default_folder: str, output: Ou
         sys.stdout.write(summary_text(document, system))
     else:
         where = folder / ("summary.json" if output.no_report else "report.html")
-        show_summary(document.summary(system), document.headlines(system), str(where))
+        show_summary(document.summary(system), document.headlines(system, leading=True), str(where))
     if output.strict and result.verdict == "fail":
         raise typer.Exit(LIMIT_BROKEN)
 
 
 @app.command()
 @with_option_groups
-def audit(model: ModelArgument, output: Output, reading: Reading) -> None:
-    """Everything: checks, air valves, boosters, power failures and a report."""
-    _analyse("audit", epasurge.audit_model, model, reading, output)
+def audit(
+    model: ModelArgument,
+    output: Output,
+    reading: Reading,
+    running: Running,
+    protect: Annotated[bool, Option("--protect", help="Design surge protection too.")] = False,
+    forbid: Forbid = None,
+    avoid: Avoid = None,
+) -> None:
+    """Everything: checks, air valves, boosters, surge screening and a report."""
+    if (forbid or avoid) and not protect:
+        raise InputError("--forbid and --avoid steer --protect, which is not given.")
+    analysis = partial(epasurge.audit_model, protect=protect)
+    rules = given(forbid=forbid or None, avoid=avoid or None)
+    _analyse("audit", analysis, model, reading, output, running, protect=rules)
 
 
 @app.command()
@@ -179,6 +204,48 @@ def surge(
 
 @app.command()
 @with_option_groups
+def screen(model: ModelArgument, output: Output, reading: Reading, running: Running) -> None:
+    """Every credible event, ranked by harm."""
+    _analyse("screen", epasurge.screen_events, model, reading, output, running)
+
+
+@app.command()
+@with_option_groups
+def protect(
+    model: ModelArgument,
+    output: Output,
+    reading: Reading,
+    running: Running,
+    forbid: Forbid = None,
+    avoid: Avoid = None,
+) -> None:
+    """The least protection that meets the limits, proved by simulation."""
+    rules = given(forbid=forbid or None, avoid=avoid or None)
+    _analyse("protect", epasurge.design_protection, model, reading, output, running, protect=rules)
+
+
+@app.command()
+@with_option_groups
+def sweep(
+    model: Annotated[str, Argument(metavar="STUDY", help="A study .toml, or an example's name.")],
+    output: Output,
+    reading: Reading,
+    running: Running,
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=VALUES", help='Such as "vessels.1.volume=4 m3,6 m3", or low..high.'),
+    ] = None,
+    samples: Annotated[int | None, Option(help="Draw this many cases, in place of a grid.")] = None,
+    seed: Annotated[int | None, Option(help="Of the sample.")] = None,
+) -> None:
+    """One study over ranges of its values. By default, those that an .inp leaves unknown."""
+    settings = given(vary=[varied(flag) for flag in vary or ()] or None, samples=samples, seed=seed)
+    settings |= {"method": "sample"} if samples is not None else {}
+    _analyse("sweep", epasurge.sweep_study, model, reading, output, running, sweep=settings)
+
+
+@app.command()
+@with_option_groups
 def vessel(
     output: Output,
     length: Annotated[str, Option(help='Of the main, such as "4 km".')],
@@ -191,7 +258,7 @@ def vessel(
     """A first size for an air vessel, by hand."""
     main = {"length": length, "diameter": diameter, "velocity": velocity}
     heads = {"static_head": static_head, "min_head": min_head, "max_head": max_head}
-    _deliver(lambda _: epasurge.size_vessel(**main, **heads), "vessel", output)
+    _deliver(lambda _: epasurge.size_vessel(**main, **heads), output.out or Path("vessel"), output)
 
 
 @app.command()

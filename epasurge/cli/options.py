@@ -50,6 +50,9 @@ class Reading:
     """How to read the model."""
 
     encoding: Annotated[str | None, Option(help="The model's code page, such as cp1250.")] = None
+    crs: Annotated[
+        str | None, Option(help="The map's coordinate system, such as EPSG:27700, for GeoJSON.")
+    ] = None
     diameter: Annotated[str | None, _profile("--diameter", 'The pipe\'s, such as "200 mm".')] = None
     flow: Annotated[str | None, _profile("--flow", "By default, that of 1 m/s.")] = None
     pressure: Annotated[str | None, _profile("--pressure", "At the first point.")] = None
@@ -83,7 +86,9 @@ class Reading:
         )
         return {
             key: value
-            for key, value in given(encoding=self.encoding, profile=layout, air=air).items()
+            for key, value in given(
+                encoding=self.encoding, crs=self.crs, profile=layout, air=air
+            ).items()
             if value
         }
 
@@ -99,7 +104,7 @@ class Output:
         UnitChoice | None, Option(case_sensitive=False, help="By default, as the model.")
     ] = None
     json: Annotated[bool, Option("--json", help="Print summary.json, and nothing else.")] = False
-    no_report: Annotated[bool, Option("--no-report", help="Write no HTML page or workbook.")] = (
+    no_report: Annotated[bool, Option("--no-report", help="Write no page, workbook or figure.")] = (
         False
     )
     strict: Annotated[bool, Option("--strict", help="Exit with status 1 if a limit is broken.")] = (
@@ -107,10 +112,34 @@ class Output:
     )
 
 
+@dataclass(frozen=True)
+class Running:
+    """Where many cases run."""
+
+    workers: Annotated[int | None, Option(help="How many cores to use. By default, all.")] = None
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None
+
+
+def varied(flag: str) -> dict[str, Any]:
+    """An entry of [[sweep.vary]], from ``key=a,b,c`` or ``key=low..high``."""
+    key, _, values = (part.strip() for part in flag.partition("="))
+    if not (key and values):
+        raise InputError(
+            f'--vary {flag}: write it like "vessels.1.volume=4 m3,6 m3", or like '
+            '"factors.inertia=0.5..2".'
+        )
+    low, dots, high = values.partition("..")
+    if dots:
+        return {"key": key, "low": low.strip(), "high": high.strip()}
+    return {"key": key, "values": [value.strip() for value in values.split(",")]}
+
+
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer each field of a `Reading` or `Output` parameter as an option of its own."""
+    """Show typer each field of the groups above as an option of its own."""
     hints = get_type_hints(command, include_extras=True)
-    groups = {name: hint for name, hint in hints.items() if hint in (Reading, Output)}
+    groups = {name: hint for name, hint in hints.items() if hint in (Reading, Running, Output)}
     parameters = [
         parameter.replace(annotation=hints[name], kind=inspect.Parameter.KEYWORD_ONLY)
         for name, parameter in inspect.signature(command).parameters.items()

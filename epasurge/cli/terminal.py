@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,7 +15,8 @@ from rich.text import Text
 
 from epasurge.progress import COMPILING, Progress
 
-_MOST_FINDINGS = 10
+_MOST_FINDINGS = 6
+_QUIET_SECONDS = 20.0
 _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan", "pass": "green", "fail": "red"}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -28,7 +30,7 @@ def say(*parts: str | tuple[str, str], error: bool = False) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar on standard error, where that is a terminal. Elsewhere only compiling is told."""
+    """A bar on standard error, where that is a terminal. Elsewhere, a line now and then."""
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
     with Bar(
@@ -39,13 +41,17 @@ def progress_bar() -> Iterator[Progress]:
         redirect_stdout=False,
     ) as bar:
         task = bar.add_task("Reading the model", total=1.0)
-        announced = console.is_terminal
+        announced, last_said = console.is_terminal, time.monotonic()
 
         def show(stage: str, share: float) -> None:
-            nonlocal announced
-            if stage == COMPILING and not announced:
+            nonlocal announced, last_said
+            if stage == COMPILING:
+                if not announced:
+                    say(f"{stage}.", error=True)
                 announced = True
-                say(f"{stage}.", error=True)
+            elif not console.is_terminal and time.monotonic() - last_said > _QUIET_SECONDS:
+                say(stage, error=True)
+                last_said = time.monotonic()
             bar.update(task, description=stage, completed=min(share, 0.999))
 
         yield show
@@ -58,15 +64,19 @@ def show_summary(summary: dict[str, Any], headlines: list[str], where: str) -> N
     )
     for line in headlines:
         say(line)
-    findings = summary["findings"]
-    if findings:
+    findings, actions = summary["findings"], summary["actions"]
+    # An audit has too many findings to list, and its actions stand for them.
+    shown = [] if summary["command"] == "audit" and actions else findings[:_MOST_FINDINGS]
+    if shown:
         say()
-    for finding in findings[:_MOST_FINDINGS]:
+    for finding in shown:
         say((f"{finding['severity']}: ", _COLOURS[finding["severity"]]), finding["message"])
-    more = (
-        f"{len(findings) - _MOST_FINDINGS} more findings, and "
-        if len(findings) > _MOST_FINDINGS
-        else ""
-    )
+    if actions and summary["command"] != "protect":
+        say()
+        say(("To do:", "bold"))
+        for number, action in enumerate(actions, 1):
+            say(f"{number}. {action}")
+    left = len(findings) - len(shown)
+    more = f"{left} {'more ' * bool(shown)}finding{'s' * (left > 1)}, and " if left else ""
     say()
     say(f"See {where} for {more}the {len(summary['assumptions'])} assumptions that this rests on.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from hashlib import sha256
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -75,9 +76,21 @@ def open_case(
         profile = read_profile(entry.profile, study.profile, network.notes, study.encoding)
         surveys[int(pipes[0])] = fit_survey(network, int(pipes[0]), profile, entry.profile.name)
         files.append(entry.profile)
-    return Case(
-        replace(network, surveys=surveys, files=tuple(f.absolute() for f in files if f)), study
-    )
+    read = tuple(path.absolute() for path in files if path)
+    hashes = {path.name: sha256(path.read_bytes()).hexdigest() for path in read if path.is_file()}
+    if wntr_model is not None:
+        hashes["The WNTR model, as an .inp file"] = sha256(network.text.content).hexdigest()
+    return Case(replace(network, surveys=surveys, files=read, hashes=hashes), study)
+
+
+def reopened(case: Case, study: Study) -> Case:
+    """`case` with another study. Its files are read again only if that changes what they mean."""
+
+    def reading(one: Study) -> object:
+        surveys = [(entry.match, entry.profile) for entry in one.pipes if entry.profile]
+        return one.encoding, one.profile, surveys, one.air if case.network.is_profile else None
+
+    return Case(case.network, study) if reading(study) == reading(case.study) else open_case(study)
 
 
 def _read_model(study: Study) -> Network:

@@ -186,6 +186,8 @@ class Network:
     """True for a line made from a survey. Its one reservoir and one valve are not the user's."""
     files: tuple[Path, ...] = ()
     """Every file that was read."""
+    hashes: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each, by name, at the time."""
 
     @cached_property
     def memo(self) -> dict[Any, Any]:

@@ -191,11 +191,28 @@ def _march(engine: Engine, until: int) -> Iterator[tuple[int, bool, bool]]:
         time += step
 
 
-def solve_at(network: Network, time: float = 0.0, *, tight: bool = False) -> SteadyState:
+def _scale_friction(engine: Engine, network: Network, factor: float) -> None:
+    """By lengthening the pipes, which suits every head-loss law. Leaks are kept as they were."""
+    scaled = {
+        LinkValue.LENGTH: factor,
+        LinkValue.LEAK_AREA: 1 / factor,
+        LinkValue.LEAK_EXPANSION: 1 / factor,
+    }
+    for what, multiplier in scaled.items():
+        values = engine.link_values(what)
+        for link in np.flatnonzero(network.links.is_pipe & (values > 0)).tolist():
+            engine.call("setlinkvalue", link + 1, what, float(values[link] * multiplier))
+
+
+def solve_at(
+    network: Network, time: float = 0.0, *, tight: bool = False, friction: float = 1.0
+) -> SteadyState:
     """The state `time` seconds into the extended period, to the model's own accuracy or `tight`."""
     if time > MAX_START:
         raise InputError("[run] start is more than a year in. Give a time in the extended period.")
     with open_engine(network.text.source) as engine:
+        if friction != 1:
+            _scale_friction(engine, network, friction)
         *_, (reached, converged, retried) = _march(engine, round(time))
         state = read_state(engine, network, reached, converged, retried)
         if tight and converged:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from epasurge.findings import SEVERITIES, Notes, Text
-from epasurge.network.model import Network, UnitSystem
+from epasurge.network.model import Floats, Mask, UnitSystem
+from epasurge.report.placing import note_placement
 from epasurge.report.units import column_in
 from epasurge.report.wording import word
 from epasurge.version import __version__
@@ -20,8 +21,20 @@ from epasurge.version import __version__
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from epasurge.network.case import Case
+    from epasurge.transient.section import SurgeSection
+
 RESULT_FORMAT = 1
 Drawing = Callable[["Axes", UnitSystem], None]
+
+
+class Urgency(IntEnum):
+    MODEL = 0
+    SURGE = 1
+    SUPPLY = 2
+    AIR = 3
+    UPKEEP = 4
+    CONFIRM = 5
 
 
 @dataclass(frozen=True)
@@ -33,13 +46,52 @@ class Table:
     sort: tuple[str, bool] | None = None
     """The column, and whether rising, that puts the page's most telling rows first."""
     in_workbook: bool = True
+    about: Literal["node", "link"] | None = None
+    """What its ids name, so that a click on the map can show their rows."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Figure:
     title: str
     draw: Drawing
     height: float = 4.2
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One way to colour the map: a value for each node of the model, and what breaks a limit."""
+
+    title: str
+    kind: str
+    """Of its unit."""
+    values: Floats
+    broken_nodes: Mask | None = None
+    broken_links: Mask | None = None
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A device on the map, `along` a link from its start. Its figures are a row of a table."""
+
+    label: str
+    link: int
+    along: float
+    table: str
+    row: int
+
+
+@dataclass(frozen=True)
+class Animation:
+    title: str
+    section: SurgeSection
+
+
+@dataclass(frozen=True)
+class Action:
+    """Something to do. The lowest `urgency` comes first."""
+
+    urgency: Urgency
+    words: Text
 
 
 @dataclass
@@ -50,8 +102,16 @@ class Page:
     tables: dict[str, Table] = field(default_factory=dict)
     figures: list[Figure] = field(default_factory=list)
     summary: dict[str, Any] = field(default_factory=dict)
-    files: dict[str, Callable[[Path], bytes]] = field(default_factory=dict)
-    """Other files by name, each made for the folder that it will lie in."""
+    files: dict[str, Callable[[Path, UnitSystem], bytes]] = field(default_factory=dict)
+    """Other files by name, each made for the folder that it will lie in and its units."""
+    layers: list[Layer] = field(default_factory=list)
+    pins: list[Pin] = field(default_factory=list)
+    animations: list[Animation] = field(default_factory=list)
+    actions: list[Action] = field(default_factory=list)
+    tables_first: int = 0
+    """How many of its tables come before its figures."""
+    methods: tuple[str, ...] = ()
+    """The names of the parts of the methods template that it rests on."""
 
 
 def frame(columns: str, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
@@ -93,12 +153,18 @@ class Subject:
     units: UnitSystem = "si"
     notes: Notes = field(default_factory=Notes)
     inputs: tuple[Path, ...] = ()
-    digest: str = ""
+    hashes: Mapping[str, str] = field(default_factory=dict)
+    case: Case | None = None
 
     @classmethod
-    def of(cls, network: Network) -> Subject:
-        digest = hashlib.sha256(network.text.content).hexdigest()
-        return cls(network.name, network.title, network.units, network.notes, network.files, digest)
+    def of(cls, case: Case) -> Subject:
+        network, notes = case.network, Notes()
+        notes.extend(network.notes)
+        if case.study.crs:
+            note_placement(network, case.study.crs, notes)
+        return cls(
+            network.name, network.title, network.units, notes, network.files, network.hashes, case
+        )
 
 
 @dataclass(frozen=True)
@@ -139,8 +205,15 @@ class Document:
     def assumptions(self, system: UnitSystem) -> list[str]:
         return list(dict.fromkeys(word(text, system) for text in self.notes.assumptions))
 
-    def headlines(self, system: UnitSystem) -> list[str]:
-        return [word(text, system) for page in self.pages for text in page.headlines]
+    def headlines(self, system: UnitSystem, leading: bool = False) -> list[str]:
+        """With `leading`, a report of several pages gives only the first of each."""
+        count = 1 if leading and len(self.pages) > 1 else None
+        return [word(text, system) for page in self.pages for text in page.headlines[:count]]
+
+    def actions(self, system: UnitSystem) -> list[str]:
+        actions = [action for page in self.pages for action in page.actions]
+        actions.sort(key=lambda action: action.urgency)
+        return list(dict.fromkeys(word(action.words, system) for action in actions))
 
     def summary(self, system: UnitSystem) -> dict[str, Any]:
         own = {key: value for page in self.pages for key, value in page.summary.items()}
@@ -152,6 +225,9 @@ class Document:
             "units": system,
             "verdict": self.verdict,
             **_plain(own, system),
+            "headlines": self.headlines(system),
+            "actions": self.actions(system),
+            "inputs": [{"name": n, "sha256": h} for n, h in self.subject.hashes.items()],
             "assumptions": self.assumptions(system),
             "findings": self.findings(system),
         }

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from epasurge.network.model import Floats, UnitSystem
@@ -24,6 +26,7 @@ BLUE, SKY, GREEN, ORANGE, RED, PURPLE, INK, GREY = (
     "#9a9a9a",
 )
 SERIES = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
+DASHES = ("-", "--", "-.", ":")
 
 
 class Scale:
@@ -79,3 +82,14 @@ def marker(shape: str, colour: str, *, hollow: bool = False, size: float = 8) ->
         "markeredgewidth": 1.0 if hollow else 0.6,
         "zorder": 5 + (not hollow),
     }
+
+
+def draw_history(table: pd.DataFrame, kind: str, title: str, ax: Axes, system: UnitSystem) -> None:
+    """A column may have gaps, where the columns come from runs with different steps."""
+    scale = Scale(kind, system)
+    for colour, dashes, name in zip(SERIES, cycle(DASHES), table, strict=False):
+        values = table[name].dropna()
+        ax.plot(
+            values.index, scale(values), color=colour, linestyle=dashes, lw=1, label=literal(name)
+        )
+    finish(ax, "Time (s)", scale.label(title) if kind else title)

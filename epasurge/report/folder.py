@@ -9,7 +9,7 @@ import signal
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from epasurge.errors import InputError
@@ -23,13 +23,23 @@ def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _written_before(folder: Path) -> dict[str, str]:
+def _is_inside(folder: Path, name: str) -> bool:
+    """Whether `name` is a file of the folder, or of a real folder just inside it."""
+    *above, own = name.split("/")
+    plain = all(part == Path(part).name and part not in ("", "..") for part in (*above, own))
+    if not plain or len(above) > 1:
+        return False
+    parent = folder.joinpath(*above)
+    return not above or not os.path.lexists(parent) or (parent.is_dir() and not parent.is_symlink())
+
+
+def written_before(folder: Path) -> dict[str, str]:
     try:
         listed = json.loads((folder / MANIFEST).read_bytes())
     except (OSError, ValueError):
         return {}
     return (
-        {name: digest for name, digest in listed.items() if Path(name).name == name}
+        {name: digest for name, digest in listed.items() if _is_inside(folder, name)}
         if isinstance(listed, dict)
         else {}
     )
@@ -83,18 +93,23 @@ def _swap_in(folder: Path, staging: Path, new: Iterable[str], stale: Iterable[st
     (staging / "old").mkdir()
     try:
         for source, target in moves:
+            target.parent.mkdir(exist_ok=True)
             source.replace(target)
             moved.append((source, target))
     except OSError:
         for source, target in reversed(moved):
             target.replace(source)
         raise
+    finally:
+        for inner in {(folder / name).parent for name in (*new, *stale)} - {folder}:
+            with suppress(OSError):  # it is not empty
+                inner.rmdir()
 
 
 def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = ()) -> None:
     """Write all of `files` or none, and remove those of an earlier run that nobody has changed."""
     check_folder(folder)
-    ours, inputs = _written_before(folder), [path for path in inputs if path.exists()]
+    ours, inputs = written_before(folder), [path for path in inputs if path.exists()]
 
     def is_input(name: str) -> bool:
         return (folder / name).exists() and any((folder / name).samefile(path) for path in inputs)
@@ -105,6 +120,10 @@ def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path]
     try:
         for name in files:
             path = folder / name
+            if not _is_inside(folder, name):
+                raise InputError(
+                    f"{path.parent} is not a folder. Move it, or choose another --out."
+                )
             if is_input(name):
                 raise InputError(
                     f"{path} is an input of this run, and would be overwritten. Choose another "
@@ -121,13 +140,18 @@ def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path]
                 )
         left = [name for name in ours if name not in files and untouched(name)]
         # A study or a model written earlier may be the input of this run or the next.
-        stale = [name for name in left if not is_input(name) and Path(name).suffix not in _EDITABLE]
+        stale = [
+            name
+            for name in left
+            if not is_input(name) and ("/" in name or Path(name).suffix not in _EDITABLE)
+        ]
         listed = {name: ours[name] for name in left if name not in stale} | {
             name: _digest(content) for name, content in files.items()
         }
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".epasurge-", dir=folder) as staging:
             for name, content in {**files, MANIFEST: json.dumps(listed, indent=1).encode()}.items():
+                (Path(staging) / name).parent.mkdir(exist_ok=True)
                 (Path(staging) / name).write_bytes(content)
             with _uninterrupted():
                 _swap_in(folder, Path(staging), [*files, MANIFEST], stale)

@@ -22,11 +22,19 @@ def save(document: Document, folder: Path, system: UnitSystem, with_report: bool
         )
         files[f"{name}.csv"] = text.encode(errors="replace")
     for page in document.pages:
-        files |= {name: make(folder.absolute()) for name, make in page.files.items()}
+        files |= {name: make(folder.absolute(), system) for name, make in page.files.items()}
+    if (case := document.subject.case) and case.study.crs:
+        from epasurge.report.geojson import geojson_files
+
+        files |= geojson_files(document, case, system)
     if with_report:
+        from epasurge.report.figures import draw_figures
         from epasurge.report.html import render
         from epasurge.report.workbook import workbook
 
-        files["report.html"] = render(document, system).encode(errors="replace")
+        pictures = draw_figures(document, system)
+        for picture in pictures.values():
+            files |= picture.files
+        files["report.html"] = render(document, system, pictures).encode(errors="replace")
         files["results.xlsx"] = workbook(document, system)
     write_files(folder, files, document.subject.inputs)

@@ -8,14 +8,45 @@ import numpy as np
 
 from epasurge.network.model import Floats, UnitSystem
 from epasurge.network.routes import Route
-from epasurge.report.drawing import BLUE, GREY, INK, PURPLE, RED, SKY, Scale, finish, literal
+from epasurge.report.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    Scale,
+    finish,
+    literal,
+    marker,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from epasurge.transient.simulate import Transient
+    from epasurge.transient.section import SurgeSection
 
 _MOST_LABELS = 16
+_DEVICE_MARKS = {"air_valve": marker("^", GREEN, size=10), "vessel": marker("o", PURPLE, size=10)}
+_OTHER_DEVICE = marker("D", ORANGE)
+
+
+def draw_surge(ax: Axes, scale: Scale, surge: SurgeSection) -> None:
+    """Each line has its own dashes, so that it reads without colour."""
+    distance, level = scale(surge.distance), surge.elevation
+    ax.fill_between(distance, scale(surge.low), scale(surge.high), color=SKY, alpha=0.25, lw=0)
+    for heads, label, colour, width, dashes in (
+        (surge.high, "Highest head", RED, 1.6, "-"),
+        (surge.steady, "Steady grade", BLUE, 1.3, "--"),
+        (surge.low, "Lowest head", BLUE, 1.1, "-"),
+        (level + surge.ceiling, "Rating, with its surge allowance", PURPLE, 1.1, "-."),
+        (level + surge.vapour, "Vapour pressure", GREY, 1.1, ":"),
+    ):
+        ax.plot(
+            distance, scale(heads), label=label, color=colour, linewidth=width, linestyle=dashes
+        )
 
 
 class Section:
@@ -40,52 +71,16 @@ class Section:
         if name:
             self._labels.append((distance, level, name))
 
-    def envelope(self, transient: Transient) -> None:
-        envelope, route = transient.envelope, self.route
-        parts = []
-        for link in route.links:
-            inside = envelope.along(link)
-            distance = route.distance_to(link, envelope.distance[inside])
-            columns = (envelope.low, envelope.high, envelope.steady, envelope.elevation)
-            part = np.array(
-                [
-                    distance,
-                    *(c[inside] for c in columns),
-                    np.full(len(distance), transient.judgement.ceiling[link]),
-                ]
-            )
-            parts.append(part[:, np.argsort(distance, kind="stable")])
-        distance, low, high, steady, level, ceiling = np.hstack(parts)
-        if not len(distance):
-            return
-        self.ax.fill_between(
-            self.scale(distance),
-            self.scale(low),
-            self.scale(high),
-            color=SKY,
-            alpha=0.25,
-            linewidth=0,
-        )
-        self.line(distance, high, "Highest head", color=RED, linewidth=1.3)
-        self.line(distance, steady, "Steady grade", color=BLUE, linewidth=1.3, linestyle="--")
-        self.line(distance, low, "Lowest head", color=BLUE, linewidth=1.3)
-        self.line(
-            distance,
-            level + transient.case.vapour_pressure,
-            "Vapour pressure",
-            color=GREY,
-            linewidth=1,
-            linestyle=":",
-        )
-        if (level + ceiling - high).min() < 0.5 * (high.max() - low.min()):
-            self.line(
-                distance,
-                level + ceiling,
-                "Pressure limit",
-                color=PURPLE,
-                linewidth=1,
-                linestyle="-.",
-            )
+    def envelope(self, surge: SurgeSection) -> None:
+        draw_surge(self.ax, self.scale, surge)
+        for device in surge.devices:
+            style = _DEVICE_MARKS.get(device.kind, _OTHER_DEVICE)
+            label = device.kind.replace("_", " ").capitalize()
+            self.mark(device.distance, device.level, label, style, device.name)
+
+    def earlier_envelope(self, surge: SurgeSection, label: str) -> None:
+        for heads in (surge.high, surge.low):
+            self.line(surge.distance, heads, label, color=GREY, linewidth=1.2, dashes=(2, 1.5))
 
     def finish(self) -> None:
         last = -np.inf

@@ -36,6 +36,7 @@ _UNITS = {
     "flow": (Unit("L/s", 1e-3), Unit("gpm", _GALLON / 60, 0)),
     "velocity": (Unit("m/s", 1, 0), Unit("ft/s", _FOOT, 0)),
     "volume": (Unit("m³", 1), Unit("ft³", _FOOT**3)),
+    "tank": (Unit("m³", 1), Unit("gal", _GALLON, 0)),
     "power": (Unit("kW", 1e3), Unit("hp", _HORSEPOWER)),
     "inertia": (Unit("kg·m²", 1), Unit("lb·ft²", _POUND * _FOOT**2)),
     "temperature": (Unit("°C", 1, 1, ZERO_CELSIUS), Unit("°F", 5 / 9, 0, ZERO_CELSIUS - 160 / 9)),
@@ -50,6 +51,8 @@ _US_COLUMNS = (
     ("_m3_s", "", "_gpm", _GALLON / 60),
     ("_kg_s", "", "_lb_s", _POUND),
     ("_m_s", "", "_ft_s", _FOOT),
+    ("_kg_m2", "", "_lb_ft2", _POUND * _FOOT**2),
+    ("_kg_m3", "", "_lb_ft3", _POUND / _FOOT**3),
     ("_m3", "", "_ft3", _FOOT**3),
     ("_m2", "", "_ft2", _FOOT**2),
     ("_mm", "", "_in", 25.4),
@@ -72,4 +75,19 @@ def column_in(name: str, system: UnitSystem) -> tuple[str, float]:
     for ending, word, us_ending, size in _US_COLUMNS if system == "us" else ():
         if own.endswith(ending) and word in own:
             return owner + colon + own.removesuffix(ending) + us_ending, size
+    return name, 1.0
+
+
+def si_column(name: str, diameters_in_metres: bool) -> tuple[str, float]:
+    """The reverse of `column_in`: a US column's SI name, and what to multiply its values by."""
+    stems = [
+        name.removesuffix(us_ending) + ending
+        for ending, word, us_ending, _ in _US_COLUMNS
+        if name.endswith(us_ending) and word in name.rpartition(":")[2]
+    ]
+    # The rules that ask for a word come last, and win, but for the two ways to hold a diameter.
+    for stem in stems if name.endswith("_in") and not diameters_in_metres else reversed(stems):
+        us_name, size = column_in(stem, "us")
+        if us_name == name and not stem.endswith(("_lb_m2", "_lb_m3")):
+            return stem, size
     return name, 1.0

@@ -10,9 +10,12 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
 
 from epasurge.network.model import UnitSystem
 from epasurge.report.document import Document, in_units
+from epasurge.version import __version__
 
 _MOST_CELLS = 300_000
 _MOST_COLUMNS = 16_000
@@ -22,15 +25,35 @@ def _cell(sheet: Any, value: Any) -> Any:
     if isinstance(value, str):
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
         cell.data_type = "s"  # an id such as =1+1 is text, not a formula
+        cell.quotePrefix = True  # and stays so when the cell is edited
         return cell if value else None
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _fit_columns(sheet: Any, frame: pd.DataFrame) -> None:
+    for number, (name, values) in enumerate(frame.head(50).items(), 1):
+        longest = max(len(text) for text in (str(name), *values) if isinstance(text, str))
+        sheet.column_dimensions[get_column_letter(number)].width = min(max(longest + 3, 11), 110)
+    if frame.size:
+        sheet.auto_filter.ref = f"A1:{get_column_letter(frame.shape[1])}{len(frame) + 1}"
 
 
 def workbook(document: Document, system: UnitSystem) -> bytes:
     findings = pd.DataFrame(
         document.findings(system), columns=["severity", "code", "element", "message"]
     )
+    subject = document.subject
+    about = [
+        ("model", subject.name),
+        ("title", subject.title),
+        ("verdict", document.verdict),
+        *(("result", line) for line in document.headlines(system)),
+        *(("to do", line) for line in document.actions(system)),
+        ("made by", f"epasurge {__version__} {document.command}"),
+        *((f"SHA-256 of {name}", digest) for name, digest in subject.hashes.items()),
+    ]
     sheets = {
+        "summary": pd.DataFrame(about, columns=["item", "value"]),
         "findings": findings,
         "assumptions": pd.DataFrame({"assumption": document.assumptions(system)}),
     }
@@ -49,7 +72,12 @@ def workbook(document: Document, system: UnitSystem) -> bytes:
     for name, frame in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
-        for row in (frame.columns, *frame.astype(object).itertuples(index=False)):
+        _fit_columns(sheet, frame)
+        headings = [_cell(sheet, str(column)) for column in frame]
+        for heading in headings:
+            heading.font = Font(bold=True)
+        sheet.append(headings)
+        for row in frame.astype(object).itertuples(index=False):
             sheet.append([_cell(sheet, value) for value in row])
     buffer = io.BytesIO()
     book.save(buffer)

@@ -82,7 +82,7 @@ def _read_id(given: object) -> str:
     return given.strip(" \t")
 
 
-def _as_list(given: object) -> object:
+def as_list(given: object) -> object:
     return [given] if isinstance(given, str | int) else given
 
 
@@ -103,7 +103,7 @@ def one_of(*choices: str, aliases: Mapping[str, str] | None = None) -> BeforeVal
 
 
 Id = Annotated[str, BeforeValidator(_read_id), WithJsonSchema({"type": ["string", "integer"]})]
-Ids = Annotated[tuple[Id, ...], BeforeValidator(_as_list)]
+Ids = Annotated[tuple[Id, ...], BeforeValidator(as_list)]
 Fraction = Annotated[float, Measure(None, 0, 1)]
 Coefficient = Annotated[float, Measure(None, 0, 1, above=True)]
 Loss = Annotated[float, Measure(None, 0, 1e9)]

@@ -13,6 +13,8 @@ from epasurge.errors import InputError
 from epasurge.files.encodings import decode
 from epasurge.files.reading import read_input
 from epasurge.study.fields import units_required
+from epasurge.study.keys import Key
+from epasurge.study.quantities import writes_us_units
 from epasurge.study.schema import FORMAT, Study
 
 MAX_STUDY_MB = 10
@@ -92,12 +94,32 @@ def path_from(folder: Path, name: str) -> str:
         return Path(name).resolve().as_posix()
 
 
-def study_text(study: Study, folder: Path, heading: str) -> str:
+def _give_units(study: Study, vary: dict[str, Any]) -> None:
+    """In Python a sweep's bare numbers are SI, but a file needs their units."""
+    try:
+        measure = Key.find(study, vary["key"]).measure
+    except InputError:  # `sweep` will say so
+        return
+
+    def written(value: Any) -> Any:
+        return measure.write(value) if measure and not isinstance(value, str) else value
+
+    for name in {"low", "high", "values"} & set(vary):
+        vary[name] = list(map(written, vary[name])) if name == "values" else written(vary[name])
+
+
+def study_text(study: Study, folder: Path, heading: str, us: bool = False) -> str:
     """The study as a file that works from `folder`."""
     import tomlkit
 
     moved = _with_paths(study, lambda name: path_from(folder, name), Path.cwd())
-    tables = moved.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    token = writes_us_units.set(us)
+    try:
+        tables = moved.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        for written in tables.get("sweep", {}).get("vary", ()):
+            _give_units(study, written)
+    finally:
+        writes_us_units.reset(token)
     for written, event in zip(tables.get("events", ()), moved.events, strict=True):
         written["type"] = event.type
     comment = "".join(f"# {line}\n" for line in heading.splitlines())

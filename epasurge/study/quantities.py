@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -39,6 +40,18 @@ TEMPERATURE = Kind("temperature", "K", "degC", "15 degC")
 ROTATION = Kind("rotational speed", "rad/s", "rpm", "1450 rpm")
 INERTIA = Kind("moment of inertia", "kg*m**2", "kg*m**2", "2 kg*m**2")
 ABSOLUTE_HEAD = Kind("absolute head", "m", "m", "60 m")
+_US_UNITS = {
+    LENGTH: "ft",
+    DIAMETER: "in",
+    VELOCITY: "ft/s",
+    FLOW: "gpm",
+    VOLUME: "gallon",
+    TEMPERATURE: "degF",
+    INERTIA: "lb*ft**2",
+    DENSITY: "lb/ft**3",
+    **dict.fromkeys((PRESSURE, DIFFERENTIAL, ABSOLUTE_PRESSURE, MODULUS), "psi"),
+}
+writes_us_units: ContextVar[bool] = ContextVar("writes_us_units", default=False)
 _PRESSURES = (PRESSURE, DIFFERENTIAL, ABSOLUTE_PRESSURE, ABSOLUTE_HEAD)
 
 _NUMBER_AND_UNIT = re.compile(
@@ -163,7 +176,14 @@ def lacks_unit(number: object, kind: Kind) -> str:
     )
 
 
+@cache
+def _scale(unit: str, kind: Kind) -> tuple[float, float]:
+    zero = convert(0.0, unit, kind)
+    return zero, convert(1.0, unit, kind) - zero
+
+
 def write_quantity(value: float, kind: Kind) -> str:
     """Text that `parse_quantity` reads back."""
-    zero = convert(0.0, kind.written, kind)
-    return f"{(value - zero) / (convert(1.0, kind.written, kind) - zero):.10g} {kind.written}"
+    unit = _US_UNITS.get(kind, kind.written) if writes_us_units.get() else kind.written
+    zero, size = _scale(unit, kind)
+    return f"{(value - zero) / size:.10g} {unit}"

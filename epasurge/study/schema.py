@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ValidationError
 
 from epasurge.errors import InputError
+from epasurge.study.batches import Factors, Protect, Screen, Sweep
 from epasurge.study.elements import PipeSettings, PumpSettings, ValveSettings
 from epasurge.study.events import EVENT_TYPES, Event
 from epasurge.study.fields import Table
@@ -44,6 +45,23 @@ def _check_format(given: object) -> object:
     return given
 
 
+def _check_crs(given: object) -> object:
+    if given is None:
+        return None
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        system = CRS.from_user_input(str(given))
+    except CRSError:
+        system = None
+    if system is None or not (system.is_projected or system.is_geographic):
+        raise InputError(
+            f'{given!r} is not a map\'s coordinate system. Write it like "EPSG:27700".'
+        )
+    return str(given)
+
+
 def _path_text(given: object) -> object:
     return fspath(given) if isinstance(given, PathLike) else given
 
@@ -62,6 +80,8 @@ class Study(Table):
     """An .inp file, a profile, or the bare name of an example."""
     encoding: str | None = None
     """The code page of the model and its surveys, such as "cp1250", where the guess is wrong."""
+    crs: Annotated[str | None, BeforeValidator(_check_crs)] = None
+    """The coordinate system of the model's map, such as "EPSG:27700". It brings GeoJSON files."""
     water: Water = Water()
     pipes: tuple[PipeSettings, ...] = ()
     pumps: tuple[PumpSettings, ...] = ()
@@ -79,6 +99,10 @@ class Study(Table):
     air: Air = Air()
     booster: Booster = Booster()
     profile: ProfileLayout = ProfileLayout()
+    factors: Factors = Factors()
+    screen: Screen = Screen()
+    protect: Protect = Protect()
+    sweep: Sweep = Sweep()
 
     def __init__(self, /, **tables: Any) -> None:
         try:
@@ -109,6 +133,18 @@ class Study(Table):
                 }
             current[key] = change
         return Study(**current)
+
+    def adding(self, **entries: Any) -> Study:
+        """A copy with one more entry, or a list of them, at the end of each of these lists.
+
+        >>> Study().adding(events={"type": "pump_trip", "links": "P1"}).events[0].links
+        ('P1',)
+        """
+        for key, added in entries.items():
+            if not isinstance(held := getattr(self, key, ()), tuple):
+                raise InputError(f"'{key}' is not a list of entries. Change it with `changed`.")
+            entries[key] = [*held, *(added if isinstance(added, list | tuple) else [added])]
+        return self.changed(**entries)
 
 
 _EMPTY = "must not be empty."

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 from epasurge.errors import InputError
@@ -22,7 +22,7 @@ from epasurge.study.events import (
     ValveEvent,
 )
 from epasurge.transient.layout import Layout
-from epasurge.transient.pump_fit import deceleration
+from epasurge.transient.pump_fit import with_rotor
 from epasurge.transient.strokes import follow_characteristic
 
 Driven = Literal["opening", "drive_speed", "demand", "orifice", "burst"]
@@ -138,8 +138,7 @@ def _trips(layout: Layout, notes: Notes) -> dict[int, float]:
     for index in trips:
         connector = layout.connectors[index]
         assert connector.machine
-        rate = deceleration(case, layout.start, connector.machine, notes)
-        connector.machine = replace(connector.machine, deceleration=rate)
+        connector.machine = with_rotor(case, layout.start, connector.machine, notes)
     return trips
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from epasurge.errors import InputError
 from epasurge.findings import Notes
 from epasurge.network.case import Case
-from epasurge.network.model import Floats, Network
+from epasurge.network.model import Floats
 from epasurge.physics import friction, walls
 from epasurge.physics.mixtures import slurry
 from epasurge.physics.water import loss_resistance
@@ -67,10 +67,11 @@ def wave_speeds(case: Case, notes: Notes) -> Floats:
             "The solids change only a wave speed that comes from a 'material' and a "
             "'wall_thickness', so not that of {ids:ids}.",
         )
-    return speeds
+    return speeds * case.study.factors.wave_speed
 
 
-def _law_resistance(network: Network, link: int, velocity: float) -> float:
+def _law_resistance(start: Start, link: int, velocity: float) -> float:
+    network = start.state.network
     links = network.links
     diameter, roughness = float(links.diameter[link]), float(links.roughness[link])
     if network.headloss == "H-W":
@@ -82,7 +83,7 @@ def _law_resistance(network: Network, link: int, velocity: float) -> float:
     else:
         factor = friction.manning_factor(roughness, diameter)
     return loss_resistance(
-        factor * links.length[link] / diameter + links.minor_loss[link], diameter
+        start.friction * factor * links.length[link] / diameter + links.minor_loss[link], diameter
     )
 
 
@@ -95,11 +96,11 @@ def pipe_resistance(start: Start, link: int) -> float:
     network, flow = start.state.network, float(start.flow[link])
     velocity = abs(flow) / network.links.area[link]
     typical, drop = (
-        _law_resistance(network, link, _TYPICAL_VELOCITY),
+        _law_resistance(start, link, _TYPICAL_VELOCITY),
         float(start.state.head_drop[link]),
     )
     left_over = abs(drop - typical * flow * abs(flow))
     if velocity < _NEARLY_STILL or (velocity < _SLOW and left_over < _NEGLIGIBLE_LOSS):
         return typical
-    by_law, fitted = _law_resistance(network, link, velocity), drop / (flow * abs(flow))
+    by_law, fitted = _law_resistance(start, link, velocity), drop / (flow * abs(flow))
     return fitted if 0.5 * by_law <= fitted <= 2 * by_law else by_law

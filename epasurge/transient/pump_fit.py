@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -38,6 +38,8 @@ class Machine:
     suter_head: Floats
     suter_torque: Floats
     deceleration: float = 0.0
+    inertia: float = 0.0
+    """Without a flywheel. Both are set only for a pump that trips."""
 
     def head_at(self, flow: float) -> float:
         """In the normal zone at the steady speed, exactly as the kernel reads the curve."""
@@ -111,8 +113,10 @@ def fit_pump(case: Case, start: Start, link: int) -> Machine | None:
     )
 
 
-def deceleration(case: Case, start: Start, machine: Machine, notes: Notes) -> float:
-    """Rated torque over inertia and rated speed, such that the steady duty takes its own power."""
+def with_rotor(case: Case, start: Start, machine: Machine, notes: Notes) -> Machine:
+    """Deceleration is rated torque over inertia and rated speed, such that the steady duty takes
+    its own power.
+    """
     link, settings = machine.link, settings_of(case, machine.link)
     speed = machine.speed or 1.0
     flow, lift = float(start.flow[link]), -float(start.state.head_drop[link])
@@ -172,4 +176,6 @@ def deceleration(case: Case, start: Start, machine: Machine, notes: Notes) -> fl
             efficiency=efficiency,
             inertia=inertia,
         )
-    return rated_power / (max(inertia + settings.flywheel, 1e-12) * rated_speed**2)
+    inertia *= case.study.factors.inertia
+    rate = rated_power / (max(inertia + settings.flywheel, 1e-12) * rated_speed**2)
+    return replace(machine, deceleration=rate, inertia=inertia)

@@ -121,6 +121,10 @@ def note_modelling(layout: Layout, notes: Notes) -> None:
             share=case.study.water.gas_fraction,
         )
     case.assume_ambient(notes)
+    for name, factor in case.study.factors:
+        if factor != 1:
+            what = name.replace("_", " ")
+            notes.assume("Every {what} is multiplied by {factor:.3g}.", what=what, factor=factor)
     simulated = np.zeros(len(links), dtype=bool)
     simulated[[piece.link for piece in layout.pieces]] = True
     power = [

@@ -25,13 +25,15 @@ class Start:
     demand: Floats
     carrying: Mask
     """The open links between supplied nodes."""
+    friction: float
+    """The factor on every pipe's."""
     resistance: dict[int, float] = field(default_factory=dict)
     """Of each pipe that has been fitted so far."""
 
 
 def starting_state(case: Case, notes: Notes) -> Start:
     network, nodes = case.network, case.network.nodes
-    start = balanced_state(network, case.study.run.start)
+    start = balanced_state(network, case.study.run.start, case.study.factors.friction)
     state = start.state
     if reason := unusable_state(case, state):
         raise InputError(
@@ -50,16 +52,18 @@ def starting_state(case: Case, notes: Notes) -> Start:
     return start
 
 
-def balanced_state(network: Network, time: float) -> Start:
+def balanced_state(network: Network, time: float, friction: float) -> Start:
     """Solved once for each time, and kept with the network for the runs that follow."""
+    if friction != 1:  # a sweep's are all different, and would pile up
+        return _balance(solve_at(network, time, tight=True, friction=friction), friction)
     key = ("start", round(time))
     if key not in network.memo:
-        network.memo[key] = _balance(solve_at(network, time, tight=True))
+        network.memo[key] = _balance(solve_at(network, time, tight=True), 1.0)
     start: Start = network.memo[key]
     return start
 
 
-def _balance(state: SteadyState) -> Start:
+def _balance(state: SteadyState, friction: float) -> Start:
     nodes, links = state.network.nodes, state.network.links
     carrying = state.is_open & state.supplied[links.start] & state.supplied[links.end]
     flow = np.where(carrying, state.flow, 0.0)
@@ -73,7 +77,7 @@ def _balance(state: SteadyState) -> Start:
     feeding[links.start[border]] = feeding[links.end[border]] = True
     demand = state.demand + np.where(feeding & (np.abs(surplus) > _ROUNDING_FLOW), surplus, 0.0)
     _route_to_sources(state, carrying, flow, _surplus(state, flow, demand))
-    return Start(state, flow, demand, carrying)
+    return Start(state, flow, demand, carrying, friction)
 
 
 def _surplus(state: SteadyState, flow: Floats, demand: Floats) -> Floats:

@@ -8,13 +8,15 @@ import numpy as np
 
 from epasurge.findings import Notes, Severity, Text
 from epasurge.network.case import Case
-from epasurge.network.model import Floats, Mask
+from epasurge.network.model import Floats, Ints, Mask
 from epasurge.physics.walls import BAR, DEFAULT_SURGE_ALLOWANCE, pressure_class
 from epasurge.transient.envelope import Envelope, NodeExtremes
 
 CUSTOMER_FLOOR = 0.0
 PIPE_FLOOR = -3.5
 _SLACK = 1e-3
+_PIPE_OF_A_NODE = 10.0
+"""For harm, a junction counts as this length of one of its links."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,10 @@ class Judgement:
     """The highest pressure allowed in each link; NaN for one that was not simulated."""
     broken: Mask
     """The links in which a limit is broken."""
-    harm: float
-    """How far past the limits, times over how much pipe, in m²."""
+    harm: Floats
+    """By link: how far past the limits, times over how much pipe, in m²."""
+    low_points: Ints
+    """The envelope's worst point in each pipe that falls too low, worst first."""
     pressures: tuple[float, float]
     """The lowest and highest at any junction or grid point."""
     margins: tuple[float, float]
@@ -36,7 +40,7 @@ def _ceilings(case: Case, envelope: Envelope, notes: Notes) -> Floats:
     pipes = envelope.link[envelope.starts]
     if (given := case.study.limits.max_surge_pressure) is not None:
         ceiling[pipes] = given
-        notes.assume("The highest surge pressure allowed is {limit:pressure}.", limit=given)
+        notes.allow("The highest surge pressure allowed is {limit:pressure}.", limit=given)
         return ceiling
     steady = envelope.by_pipe(np.maximum, envelope.steady - envelope.elevation)
     assumed = []
@@ -48,14 +52,14 @@ def _ceilings(case: Case, envelope: Envelope, notes: Notes) -> Floats:
             rating, allowance = assumed[-1] * BAR, DEFAULT_SURGE_ALLOWANCE
         ceiling[link] = rating * allowance
     if assumed:
-        notes.assume(
+        notes.allow(
             "With no rating given, each of {pipes:#pipe} is taken to be of the lowest class above "
             "its steady pressure (PN {classes:ids}), and may reach 1.2 times that.",
             pipes=assumed,
             classes=sorted(set(assumed)),
         )
     if len(assumed) < len(pipes):
-        notes.assume(
+        notes.allow(
             "A pipe with a rating may reach 1.2 times it; 1.4 times in GRP and 1.5 in PE100."
         )
     return ceiling
@@ -123,6 +127,26 @@ class _Points:
         self._notes.add(severity, code, ids, template, where=where, extent=extent, **values)
 
 
+def _harm(case: Case, envelope: Envelope, points: _Points, excess: Floats) -> Floats:
+    network, count = case.network, len(points.names)
+    reach = np.diff(envelope.distance) * (np.diff(envelope.link) == 0)
+    share = (np.r_[0.0, reach] + np.r_[reach, 0.0])[: len(envelope.link)] / 2
+    harm = np.bincount(envelope.link, share * excess[count:], len(network.links)).astype(float)
+    for k in np.flatnonzero(excess[:count]).tolist():
+        if (node := network.nodes.index.get(points.names[k])) is not None:
+            link = max(network.links_at[node], key=lambda link: network.links.is_pipe[link])
+            harm[link] += _PIPE_OF_A_NODE * excess[k]
+    return harm
+
+
+def _low_points(points: _Points, too_low: Mask, floor: Floats) -> Ints:
+    """Where several are at vapour pressure, the one with the least steady pressure is the worst."""
+    low = np.flatnonzero(too_low & (points.link >= 0))
+    low = low[np.lexsort((points.steady[low], np.round(points.low[low] - floor[low], 2)))]
+    firsts = np.sort(np.unique(points.link[low], return_index=True)[1])
+    return np.asarray(low[firsts] - len(points.names))
+
+
 def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> Judgement:
     points, limits = _Points(case, nodes, envelope, notes), case.study.limits
     ceiling = _ceilings(case, envelope, notes)
@@ -130,7 +154,7 @@ def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> 
     top = np.where(points.link >= 0, ceiling[points.link], node_ceiling)
     if limits.min_surge_pressure is None:
         wanted = np.where(points.customer, CUSTOMER_FLOOR, PIPE_FLOOR)
-        notes.assume(
+        notes.allow(
             "The lowest surge pressure allowed is {customer:pressure} at customers, and "
             "{pipe:pressure} elsewhere.",
             customer=CUSTOMER_FLOOR,
@@ -138,7 +162,7 @@ def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> 
         )
     else:
         wanted = np.full(len(points.link), limits.min_surge_pressure)
-        notes.assume(
+        notes.allow(
             "The lowest surge pressure allowed is {limit:pressure}.",
             limit=limits.min_surge_pressure,
         )
@@ -204,14 +228,21 @@ def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> 
     )
     broken = np.zeros(len(ceiling), dtype=bool)
     broken[points.link[(too_high | too_low) & (points.link >= 0)]] = True
-    excess = np.maximum(np.maximum(points.high - top, floor - points.low), 0)[points.link >= 0]
-    reach = np.diff(envelope.distance) * (np.diff(envelope.link) == 0)
-    harm = float(reach @ (excess[1:] + excess[:-1])) / 2
-    pressures = (points.low.min(), points.high.max()) if len(points.low) else (0.0, 0.0)
+    excess = np.maximum(points.high - top, floor - points.low).clip(0) * (too_high | too_low)
+    pressures = (
+        (float(points.low.min()), float(points.high.max())) if len(points.low) else (0.0, 0.0)
+    )
     # A point that the event leaves alone says nothing of how near the event comes to a limit.
     falls, rises = points.low < points.steady - _SLACK, points.high > points.steady + _SLACK
     margins = (
         float((points.low - floor)[falls].min(initial=np.inf)),
         float((top - points.high)[rises].min(initial=np.inf)),
     )
-    return Judgement(ceiling, broken, harm, pressures, margins)
+    return Judgement(
+        ceiling,
+        broken,
+        _harm(case, envelope, points, excess),
+        _low_points(points, too_low, floor),
+        pressures,
+        margins,
+    )

@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from typing import Any
 
 from epasurge.findings import Text
+from epasurge.protection.jobs import Outcome
 from epasurge.transient.simulate import Transient
 
 
+def _range(pressures: Iterable[float], errors: Iterable[float]) -> Text:
+    pressures, errors = tuple(pressures), tuple(errors)
+    if math.isnan(pressures[0]):
+        return Text("unknown")
+    if math.isnan(errors[0]):
+        return Text("{at[0]:pressure} to {at[1]:pressure}", at=pressures)
+    template = "{at[0]:pressure} (±{by[0]:error}) to {at[1]:pressure} (±{by[1]:error})"
+    return Text(template, at=pressures, by=errors)
+
+
 def pressure_range(transient: Transient) -> Text:
-    low, high = transient.judgement.pressures
-    if transient.accuracy is None:
-        return Text("{low:pressure} to {high:pressure}", low=low, high=high)
-    return Text(
-        "{low:pressure} (±{errors[0]:error}) to {high:pressure} (±{errors[1]:error})",
-        low=low,
-        high=high,
-        errors=transient.accuracy.errors.pressures,
+    accuracy = transient.accuracy
+    return _range(
+        transient.judgement.pressures, accuracy.errors.pressures if accuracy else [math.nan]
     )
+
+
+def outcome_range(outcome: Outcome) -> Text:
+    return _range(outcome.pressures, outcome.errors)
 
 
 def run_headlines(transient: Transient) -> list[Text]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,22 +11,24 @@ from epasurge.airvalves.design import AirDesign
 from epasurge.airvalves.sites import chainage_at, distance_on, level_at, node_at, place_name
 from epasurge.airvalves.sizing import Valve
 from epasurge.findings import Text
+from epasurge.network.case import Case
 from epasurge.network.model import UnitSystem
 from epasurge.network.routes import Route
-from epasurge.report.document import Figure, Page
+from epasurge.report.actions import air_actions
+from epasurge.report.document import Figure, Page, Pin
 from epasurge.report.drawing import BLUE, GREEN, ORANGE, PURPLE, SKY, marker
 from epasurge.report.maps import Plan
 from epasurge.report.pages.air_tables import air_tables
 from epasurge.report.sections import Section
 from epasurge.report.starter import telling_event
-from epasurge.study.file import study_text
+from epasurge.report.studies import add_study_file
 from epasurge.study.protection import AirValve
 from epasurge.study.schema import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-STUDY_FILE, MODEL_FILE = "air_valves.toml", "model.inp"
+STUDY_FILE = "air_valves.toml"
 _MOST_SECTIONS = 40
 _LEAST_SECTION = 100.0
 _SHAPES = {"combination": "^", "air/vacuum": "D", "release": "o"}
@@ -137,15 +138,16 @@ def designed_study(design: AirDesign) -> Study:
     return study
 
 
-def _study_file(design: AirDesign, folder: Path) -> bytes:
-    study = designed_study(design)
-    if study.model is None:
-        study = study.changed(model=str(folder / MODEL_FILE))
-    heading = (
-        "The required air valves of the schedule, and none of the advisory ones.\nTest them "
-        f"with: epasurge surge {STUDY_FILE}"
-    )
-    return study_text(study, folder, heading).encode()
+def _pins(design: AirDesign) -> list[Pin]:
+    return [
+        Pin(
+            "Air valve" if v.site.required else "Advisory air valve",
+            *v.site.spot,
+            "air_valves",
+            row,
+        )
+        for row, v in enumerate(design.valves)
+    ] + [Pin("Washout", *w.spot, "washouts", row) for row, w in enumerate(design.washouts)]
 
 
 def air_page(design: AirDesign) -> Page:
@@ -191,7 +193,11 @@ def air_page(design: AirDesign) -> Page:
                 routes=routes,
             )
         )
-    page.files[STUDY_FILE] = partial(_study_file, design)
-    if design.case.study.model is None:
-        page.files[MODEL_FILE] = lambda _: network.text.content
+    heading = (
+        "The required air valves of the schedule, and none of the advisory ones.\nTest them "
+        f"with: epasurge surge {STUDY_FILE}"
+    )
+    add_study_file(page, STUDY_FILE, Case(network, designed_study(design)), heading)
+    page.tables_first = 1
+    page.pins, page.methods, page.actions = _pins(design), ("air",), air_actions(design)
     return page

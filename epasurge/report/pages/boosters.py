@@ -14,7 +14,8 @@ from epasurge.boosters.running import system_head
 from epasurge.findings import Text
 from epasurge.network.model import UnitSystem
 from epasurge.network.routes import trace
-from epasurge.report.document import Figure, Page, Table, frame
+from epasurge.report.actions import booster_actions
+from epasurge.report.document import Figure, Page, Pin, Table, frame
 from epasurge.report.drawing import (
     BLUE,
     GREEN,
@@ -354,8 +355,15 @@ def booster_page(design: BoosterDesign) -> Page:
     if design.after is None:
         page.headlines.append(Text("No boosters were designed."))
         return page
-    designed = design.after.network
-    page.files[DESIGNED_FILE] = lambda _: designed.text.content
+    designed, links = design.after.network, design.case.network.links
+    page.tables_first = 1
+    page.methods, page.actions = ("boosters",), booster_actions(design)
+    page.pins = [
+        Pin("Booster station", link, links.length[link] / 2, "stations", row)
+        for row, proved in enumerate(design.stations)
+        if (link := links.index.get(proved.station.pipe)) is not None
+    ]
+    page.files[DESIGNED_FILE] = lambda *_: designed.text.content
     if not design.zones:
         page.headlines.append(Text("No booster is needed."))
         return page

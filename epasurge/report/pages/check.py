@@ -12,9 +12,10 @@ from epasurge.findings import Text
 from epasurge.network.checks import Health
 from epasurge.network.model import Ints, LinkKind, Network, NodeKind, UnitSystem
 from epasurge.network.routes import trace
-from epasurge.network.steady import SteadyState
+from epasurge.network.steady import SLACK, SteadyState
 from epasurge.physics.water import bore_area
-from epasurge.report.document import Figure, Page, Table
+from epasurge.report.actions import model_actions
+from epasurge.report.document import Figure, Layer, Page, Table
 from epasurge.report.drawing import BLUE, RED, Scale, marker
 from epasurge.report.maps import Plan
 from epasurge.report.sections import Section
@@ -102,9 +103,13 @@ def _tables(health: Health) -> dict[str, Table]:
             "Nodes, lowest pressure first",
             node_table.iloc[own_nodes],
             sort=("pressure_min_m", True),
+            about="node",
         ),
         "links": Table(
-            "Links, fastest first", link_table.iloc[own_links], sort=("velocity_m_s", False)
+            "Links, fastest first",
+            link_table.iloc[own_links],
+            sort=("velocity_m_s", False),
+            about="link",
         ),
     }
     if len(health.states) > 1:
@@ -152,6 +157,24 @@ def draw_section(health: Health, ax: Axes, system: UnitSystem) -> None:
         np.where(state.supplied, state.head, np.nan), "Steady grade", color=BLUE, linestyle="--"
     )
     section.finish()
+
+
+def _layers(health: Health) -> list[Layer]:
+    nodes, limits = health.case.network.nodes, health.case.study.limits
+    judged = nodes.is_customer & (not health.case.pressure_is_assumed)
+    low, high = health.pressure_min, health.pressure_max
+    return [
+        Layer(
+            "Lowest steady pressure", "pressure", low, judged & (low < limits.min_pressure - SLACK)
+        ),
+        Layer(
+            "Highest steady pressure",
+            "pressure",
+            high,
+            judged & (high > limits.max_pressure + SLACK),
+        ),
+        Layer("Elevation", "length", nodes.elevation),
+    ]
 
 
 def check_page(health: Health) -> Page:
@@ -207,4 +230,7 @@ def check_page(health: Health) -> Page:
             "start_s": float(state.time),
         }
     }
-    return Page("The model", health.notes, headlines, _tables(health), figures, summary)
+    page = Page("The model", health.notes, headlines, _tables(health), figures, summary)
+    page.layers, page.methods = _layers(health), ("steady",)
+    page.actions = model_actions(health.notes)
+    return page

@@ -9,32 +9,25 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epasurge.findings import Notes
-from epasurge.network.model import Floats, NodeKind, UnitSystem
-from epasurge.network.routes import Route
-from epasurge.report.document import Figure, Page, Table
+from epasurge.findings import Notes, Text
+from epasurge.network.case import Case, Place
+from epasurge.network.model import Floats, Mask, Network, NodeKind, UnitSystem
+from epasurge.report.document import Action, Animation, Figure, Layer, Page, Pin, Table, Urgency
 from epasurge.report.drawing import (
-    GREEN,
-    ORANGE,
-    PURPLE,
     RED,
-    SERIES,
     Scale,
-    finish,
-    literal,
-    marker,
+    draw_history,
 )
 from epasurge.report.maps import Plan
 from epasurge.report.pages.accuracy import run_headlines, run_summary
 from epasurge.report.sections import Section
+from epasurge.transient.section import SurgeSection, surge_section
 from epasurge.transient.simulate import Transient
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DEVICE_COLUMNS = ("node", "type", "gas_volume_min_m3", "gas_volume_max_m3", "air_inflow_max_kg_s")
-_DEVICE_MARKS = {"air_valve": marker("^", GREEN, size=10), "vessel": marker("o", PURPLE, size=10)}
-_OTHER_DEVICE = marker("D", ORANGE)
 # A history's column, the kind of its unit, and its title.
 _HISTORIES = (
     ("flow_m3_s", "flow", "Flow"),
@@ -143,43 +136,42 @@ def series_table(transient: Transient) -> pd.DataFrame:
     return pd.concat([histories(transient, "", ""), *parts], axis=1).reset_index()
 
 
-def mark_devices(section: Section, transient: Transient) -> None:
-    case, route = transient.case, section.route
+def draw_envelope(network: Network, surge: SurgeSection, ax: Axes, system: UnitSystem) -> None:
+    section = Section(ax, surge.route(network), system)
+    section.envelope(surge)
+    section.finish()
+
+
+def pin_at(case: Case, place: Place, label: str, table: str, row: int) -> Pin:
+    if place.link is not None:
+        return Pin(label, place.link, place.distance, table, row)
+    assert place.node is not None
+    links = case.network.links
+    link = max(case.network.links_at[place.node], key=lambda k: links.length[k])
+    return Pin(label, link, links.length[link] * (links.end[link] == place.node), table, row)
+
+
+def _map_parts(transient: Transient, page: Page) -> None:
+    case, nodes, judgement = transient.case, transient.nodes, transient.judgement
+    at_nodes = pd.DataFrame({"low": nodes.low, "high": nodes.high}, nodes.names)
+    at_nodes = at_nodes.sub(nodes.elevation, axis=0).reindex(case.network.nodes.ids)
+    page.layers = surge_layers(at_nodes.low.to_numpy(), at_nodes.high.to_numpy(), judgement.broken)
     places = {
         (place := case.place(device)).name: place
         for devices in case.study.devices.values()
         for device in devices
     }
-    for device in transient.devices:
-        place = places[device.name]
-        if place.node in route.node_position:
-            distance = float(route.offsets[route.node_position[place.node]])
-        elif place.link in route.position:
-            distance = float(route.distance_to(place.link, place.distance))
-        else:
-            continue
-        level = transient.nodes.elevation[transient.nodes.names.index(device.name)]
-        section.mark(
-            distance,
-            level,
-            device.kind.replace("_", " ").capitalize(),
-            _DEVICE_MARKS.get(device.kind, _OTHER_DEVICE),
-            device.name,
-        )
+    page.pins = [
+        pin_at(case, places[d.name], d.kind.replace("_", " ").capitalize(), "devices", row)
+        for row, d in enumerate(transient.devices)
+    ]
 
 
-def draw_envelope(transient: Transient, route: Route, ax: Axes, system: UnitSystem) -> None:
-    section = Section(ax, route, system)
-    section.envelope(transient)
-    mark_devices(section, transient)
-    section.finish()
-
-
-def draw_history(table: pd.DataFrame, kind: str, title: str, ax: Axes, system: UnitSystem) -> None:
-    scale = Scale(kind, system)
-    for colour, name in zip(SERIES, table, strict=False):
-        ax.plot(table.index, scale(table[name]), color=colour, linewidth=1, label=literal(name))
-    finish(ax, "Time (s)", scale.label(title) if kind else title)
+def surge_layers(low: Floats, high: Floats, broken: Mask) -> list[Layer]:
+    return [
+        Layer("Lowest surge pressure", "pressure", low, broken_links=broken),
+        Layer("Highest surge pressure", "pressure", high, broken_links=broken),
+    ]
 
 
 def draw_map(transient: Transient, ax: Axes, system: UnitSystem) -> None:
@@ -210,17 +202,25 @@ def surge_page(transient: Transient) -> Page:
     tables = {
         "devices": Table("Devices", pd.DataFrame(devices, columns=device_columns)),
         "nodes": Table(
-            "Nodes, lowest pressure first", node_table(transient), sort=("pressure_min_m", True)
+            "Nodes, lowest pressure first",
+            node_table(transient),
+            sort=("pressure_min_m", True),
+            about="node",
         ),
         "pipes": Table(
-            "Pipes, highest pressure first", pipe_table(transient), sort=("pressure_max_m", False)
+            "Pipes, highest pressure first",
+            pipe_table(transient),
+            sort=("pressure_max_m", False),
+            about="link",
         ),
         "series": Table("Recorded series", series, shown=()),
         "envelope": Table("Every grid point", envelope, shown=()),
     }
     figures = []
-    if route := transient.route:
-        figures.append(Figure("Surge envelope", partial(draw_envelope, transient, route)))
+    network = transient.case.network
+    section = transient.route and surge_section(transient, transient.route)
+    if section:
+        figures.append(Figure("Surge envelope", partial(draw_envelope, network, section)))
     plots = [(pressure_histories(transient), "pressure", "Pressure")]
     plots += [
         (
@@ -235,8 +235,14 @@ def surge_page(transient: Transient) -> Page:
         for table, kind, title in plots
         if table.shape[1]
     ]
-    network = transient.case.network
     if Plan(network).worth_drawing and any(len(meeting) > 2 for meeting in network.links_at):
         figures.append(Figure("Where the surge reaches", partial(draw_map, transient), 6.5))
     notes = Notes(transient.notes.findings, transient.setup + transient.notes.assumptions)
-    return Page("Surge", notes, run_headlines(transient), tables, figures, run_summary(transient))
+    page = Page("Surge", notes, run_headlines(transient), tables, figures, run_summary(transient))
+    page.methods = ("surge",)
+    page.animations = [Animation("The wave along the main", section)] if section else []
+    _map_parts(transient, page)
+    if transient.notes.failed:
+        words = Text("Protect the pipes: `epasurge protect` finds the least that passes.")
+        page.actions.append(Action(Urgency.SURGE, words))
+    return page

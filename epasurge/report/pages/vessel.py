@@ -49,5 +49,5 @@ def vessel_page(vessel: HandVessel) -> Page:
         tables,
         [],
         summary,
-        {FRAGMENT_FILE: lambda _: fragment.encode()},
+        {FRAGMENT_FILE: lambda *_: fragment.encode()},
     )

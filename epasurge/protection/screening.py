@@ -1,0 +1,174 @@
+"""Every credible event on a coarse grid, and then the worst on fine ones."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epasurge.errors import EpasurgeError
+from epasurge.findings import Notes, Text
+from epasurge.network.case import Case
+from epasurge.network.faults import unusable_state
+from epasurge.protection.batch import Batch
+from epasurge.protection.credible import BLACKOUT, STUDY, Candidate, Scenario, credible_events
+from epasurge.protection.jobs import Job, Outcome, Recipe
+from epasurge.transient.start import balanced_state
+
+_COARSE = Recipe(effort=0.2, longest=2)
+_FINE = Recipe(effort=0.3, refine=True, pictures=True)
+# Runs times links. Past this, only the worst events are tried from their other hours.
+_MOST_SECOND_TRIES = 150_000
+_LEAST_SECOND_TRIES = 20
+_MOST_REPORTED = 5
+_CAVEATS = ("not_converged", "verdict_within_error", "not_settled", "coarse_step")
+
+
+@dataclass(frozen=True)
+class Screened:
+    scenario: Scenario
+    outcome: Outcome
+    refined: bool = False
+
+    @property
+    def badness(self) -> tuple[bool, bool, float, float]:
+        """Harm ranks those that fail, and the range of pressure those that pass."""
+        outcome = self.outcome
+        if outcome.extents is None:
+            return False, False, 0.0, 0.0
+        swing = np.nansum(outcome.extents.node_high - outcome.extents.node_low)
+        return True, outcome.failed, outcome.harm, float(swing)
+
+
+@dataclass(frozen=True)
+class Screening:
+    case: Case
+    events: list[Screened]
+    """Worst first. Those that could not be run come last."""
+    notes: Notes
+
+
+def event_name(scenario: Scenario) -> Text:
+    """As it begins a sentence."""
+    if scenario.event == STUDY:
+        return Text("The study's event")
+    return Text(
+        "{event}" + (" at {ids:ids}" if scenario.event != BLACKOUT else "") + " ({start:hours})",
+        event=scenario.event.capitalize(),
+        ids=scenario.elements,
+        start=scenario.study.run.start,
+    )
+
+
+def _run(
+    case: Case, scenarios: list[Scenario], recipe: Recipe, batch: Batch, stage: str
+) -> list[Screened]:
+    def solve(time: float) -> None:
+        with suppress(EpasurgeError):  # its cases will say so
+            balanced_state(case.network, time, case.study.factors.friction)
+
+    # Here, so that workers do not each solve every hour.
+    with ThreadPoolExecutor(batch.resources.local_workers) as threads:
+        list(threads.map(solve, sorted({s.study.run.start for s in scenarios}, reverse=True)))
+    outcomes = batch.run([Job(Case(case.network, s.study), recipe) for s in scenarios], stage)
+    return [Screened(*pair, recipe.refine) for pair in zip(scenarios, outcomes, strict=True)]
+
+
+def _worst_first(events: list[Screened]) -> list[int]:
+    return sorted(range(len(events)), key=lambda k: events[k].badness, reverse=True)
+
+
+def _try_other_hours(
+    case: Case, candidates: list[Candidate], events: list[Screened], batch: Batch, notes: Notes
+) -> None:
+    tries = [(k, scenario) for k in _worst_first(events) for scenario in candidates[k][1:]]
+    most = max(_MOST_SECOND_TRIES // len(case.network.links), _LEAST_SECOND_TRIES)
+    tried = _run(case, [s for _, s in tries[:most]], _COARSE, batch, "Trying other hours")
+    for (k, _), other in zip(tries, tried, strict=False):
+        events[k] = max(events[k], other, key=lambda event: event.badness)
+    if untried := {k for k, _ in tries[most:]}:
+        notes.add(
+            "info",
+            "hours_not_screened",
+            (),
+            "Left out, as the model is large: the other hours of the {count:#event} that did "
+            "least harm from their first.",
+            count=len(untried),
+        )
+
+
+def _refine_worst(case: Case, events: list[Screened], batch: Batch) -> None:
+    """An event that refining brings to the top is refined in its turn, once."""
+    for _ in range(2):
+        worst = _worst_first(events)[: case.study.screen.refine]
+        due = [k for k in worst if not events[k].refined and not events[k].outcome.error]
+        scenarios = [events[k].scenario for k in due]
+        verified = [replace(s, study=s.study.changed(run={"verify": True})) for s in scenarios]
+        for k, fine in zip(
+            due, _run(case, verified, _FINE, batch, "Refining the worst"), strict=True
+        ):
+            events[k] = replace(fine, scenario=events[k].scenario)
+
+
+def _report(events: list[Screened], notes: Notes) -> None:
+    failing = [event for event in events if event.outcome.failed and not event.outcome.error]
+    told = failing[:_MOST_REPORTED] + [event for event in events if event.refined]
+    for event in events:
+        scenario, outcome = event.scenario, event.outcome
+        notes.assumptions += outcome.notes.assumptions
+        what = {"what": event_name(scenario)}
+        if outcome.error:
+            template = "{what} could not be simulated: {error}"
+            notes.add(
+                "error", "surge_not_run", scenario.elements, template, **what, error=outcome.error
+            )
+        if not any(event is other for other in told):
+            continue
+        for finding in outcome.notes.findings:
+            if finding.severity == "error" or finding.code in _CAVEATS:
+                notes.add(
+                    finding.severity,
+                    finding.code,
+                    scenario.elements,
+                    "{what}: {message}",
+                    **what,
+                    message=finding.message,
+                )
+    if len(failing) > _MOST_REPORTED:
+        notes.add(
+            "error",
+            "more_events_fail",
+            (),
+            "Surge limits are also broken in {count:#more event}: see the table of events.",
+            count=len(failing) - _MOST_REPORTED,
+        )
+
+
+def screen(case: Case, batch: Batch) -> Screening:
+    notes = Notes()
+    states = [state for state in case.period.states if unusable_state(case, state) is None]
+    if not states:
+        notes.add(
+            "error",
+            "unusable_steady_state",
+            (),
+            "No transient was run, because {reason}.",
+            reason=unusable_state(case, case.period.states[0]),
+        )
+        return Screening(case, [], notes)
+    candidates = credible_events(case, states, notes)
+    events = _run(case, [hours[0] for hours in candidates], _COARSE, batch, "Screening events")
+    _try_other_hours(case, candidates, events, batch, notes)
+    _refine_worst(case, events, batch)
+    events = [events[k] for k in _worst_first(events)]
+    if not events:
+        notes.add("warning", "no_event", (), "The model has no pump, valve or main to screen.")
+    elif not all(event.refined for event in events):
+        notes.assume(
+            "Only the worst events are refined, and have an error estimate. The rest are run once "
+            "on a coarse grid, so rerun any that is near a limit."
+        )
+    _report(events, notes)
+    return Screening(case, events, notes)

@@ -1,0 +1,83 @@
+"""The few things to do, in plain words, from what the steady analyses found."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from epasurge.findings import Notes, Text
+from epasurge.report.document import Action, Urgency
+
+if TYPE_CHECKING:
+    from epasurge.airvalves.design import AirDesign
+    from epasurge.boosters.outcome import BoosterDesign
+
+_MOST_STATIONS = 3
+_MODEL_FAULTS = {
+    "not_converged": "its steady state does not converge",
+    "no_elevations": "it has no usable elevations",
+    "placeholder_elevations": "some elevations are placeholders",
+    "placeholder_diameters": "some diameters are placeholders",
+    "vapour_pressure": "steady pressures fall to vapour pressure",
+    "cut_off": "customers are cut off from every source",
+}
+
+
+def model_actions(notes: Notes) -> list[Action]:
+    found = {f.code: f for f in notes.findings if f.severity == "error" or f.code != "cut_off"}
+    actions = []
+    if faults := [words for code, words in _MODEL_FAULTS.items() if code in found]:
+        words = Text(
+            "Mend the model first, since the other figures rest on it: {faults}.",
+            faults="; ".join(faults),
+        )
+        actions.append(Action(Urgency.MODEL, words))
+    if high := found.get("high_pressure"):
+        words = Text(
+            "Reduce the pressure at {ids:#customer}. It reaches {value:pressure} at {id}, against "
+            "a limit of {limit:pressure}.",
+            **high.message.values,
+        )
+        actions.append(Action(Urgency.UPKEEP, words))
+    return actions
+
+
+def air_actions(design: AirDesign) -> list[Action]:
+    missing = [v for v in design.valves if v.site.required and not v.site.existing]
+    small = [v for v in design.valves if v.existing == "too small"]
+    templates = (
+        (
+            missing,
+            "Fit {valves:#air valve} on the mains, as the schedule lists, or confirm that they "
+            "exist.",
+        ),
+        (small, "Replace {valves:#air valve} that the schedule marks as too small."),
+    )
+    return [
+        Action(Urgency.AIR, Text(words, valves=valves)) for valves, words in templates if valves
+    ]
+
+
+def booster_actions(design: BoosterDesign) -> list[Action]:
+    words = [
+        Text(
+            "Build a booster station on pipe {pipe}, for {flow:flow} at {head:length}, to restore "
+            "the pressure round {node}.",
+            pipe=proved.station.pipe,
+            flow=proved.station.design.flow,
+            head=proved.station.design.head,
+            node=proved.station.design.critical_node,
+        )
+        for proved in design.stations
+    ]
+    if len(words) > _MOST_STATIONS:
+        words = [Text("Build {count:#booster station}, as listed under Boosters.", count=words)]
+    if left := [outcome.zone for outcome in design.zones if not outcome.station]:
+        words.append(
+            Text(
+                "Look into the low pressure in {zones:#zone} for which no booster is designed, "
+                "starting at {node}. The table of zones says why.",
+                zones=left,
+                node=left[0].customers[0],
+            )
+        )
+    return [Action(Urgency.SUPPLY, text) for text in words]

@@ -1,0 +1,39 @@
+"""Study files among the results, each of which `surge` runs from where it lies."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from epasurge.network.case import Case
+from epasurge.network.model import UnitSystem
+from epasurge.report.document import Page
+from epasurge.study.file import study_text
+
+MODEL_FILE = "model.inp"
+_LONGEST_NAME = 60
+
+
+def file_stem(words: str, taken: set[str]) -> str:
+    """A name that any file system takes, and that is new to `taken` in any letter case."""
+    stem = first = re.sub(r"[^A-Za-z0-9]+", "-", words)[:_LONGEST_NAME].strip("-") or "untitled"
+    number = 1
+    while stem.lower() in taken:
+        number += 1
+        stem = f"{first}-{number}"
+    taken.add(stem.lower())
+    return stem
+
+
+def add_study_file(page: Page, name: str, case: Case, heading: str) -> None:
+    """A model that came from memory is written too."""
+
+    def write(folder: Path, system: UnitSystem) -> bytes:
+        study = case.study
+        if study.model is None:
+            study = study.changed(model=str(folder / MODEL_FILE))
+        return study_text(study, (folder / name).parent, heading, system == "us").encode()
+
+    page.files[name] = write
+    if case.study.model is None:
+        page.files[MODEL_FILE] = lambda *_: case.network.text.content
