@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -38,6 +38,19 @@ class Finding:
     code: str
     elements: tuple[str, ...]
     message: Text
+
+
+def merged(assumptions: Iterable[Text]) -> list[Text]:
+    """Those of many runs, each said once: with its first run's numbers, and with all its ids."""
+    found: dict[tuple[str, ...], Text] = {}
+    for text in assumptions:
+        key = (text.template, *(value for value in text.values.values() if isinstance(value, str)))
+        first = found.setdefault(key, text)
+        ids, more = first.values.get("ids"), text.values.get("ids")
+        if isinstance(ids, list | tuple) and isinstance(more, list | tuple) and ids != more:
+            values = first.values | {"ids": list(dict.fromkeys([*ids, *more]))}
+            found[key] = type(first)(first.template, **values)
+    return list(found.values())
 
 
 @dataclass

@@ -1,4 +1,5 @@
 import itertools
+import sys
 
 import matplotlib
 import numpy as np
@@ -6,6 +7,8 @@ import pytest
 from comparison import Comparison
 from hypothesis import settings
 from models import inp_text
+
+from epasurge.cli.main import run
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -53,3 +56,17 @@ def profile(write):
         return write(f"survey{next(numbers)}.csv", "name,chainage,elevation\n" + rows)
 
     return write_profile
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs epasurge in the test's folder, and gives its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["epasurge", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            run()
+        return (stop.value.code, *capsys.readouterr())
+
+    return call

@@ -137,3 +137,23 @@ BODULOVO = [
         ],
     )
 ]
+
+
+# A short pumping main over a rise, whose runs take milliseconds.
+PUMPING_MAIN = {
+    "junctions": "OUT 0 0 | RISE 22 0",
+    "reservoirs": "SUMP 2 | TOP 45",
+    "pipes": "P1 OUT RISE 500 200 130 | P2 RISE TOP 500 200 130",
+    "pumps": "U SUMP OUT HEAD DUTY",
+    "curves": "DUTY 35 50",
+    "coordinates": "SUMP 0 0 | OUT 20 0 | RISE 500 100 | TOP 1000 0",
+}
+KINDS = {"air_valve", "vessel", "flywheel", "feed_tank", "relief_valve", "stroke"}
+
+
+def trip(*pumps):
+    return {"type": "pump_trip", "links": pumps}
+
+
+def only(*kinds, **settings):
+    return {"forbid": sorted(KINDS - set(kinds)), **settings}

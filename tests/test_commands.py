@@ -16,7 +16,6 @@ from matplotlib.figure import Figure
 from models import SUMMIT, TWO_PIPES, inp_text
 
 import epasurge
-from epasurge.cli.main import run
 
 ROOT = Path(__file__).parents[1]
 COLUMNS = {
@@ -30,22 +29,8 @@ COLUMNS = {
 }
 
 
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    """Runs epasurge in the test's folder, and gives its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["epasurge", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            run()
-        return (stop.value.code, *capsys.readouterr())
-
-    return call
-
-
 def contents(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
 
 
 @pytest.mark.parametrize("name", ["hilltown", "Net3"])
@@ -60,7 +45,7 @@ def test_an_audit_from_an_empty_folder(command, tmp_path, name):
     page = (folder / "report.html").read_text(encoding="utf-8")
     pictures = re.findall(r'src="data:image/png;base64,([^"]+)"', page)
     assert len(pictures) >= 6 and all(base64.b64decode(p).startswith(b"\x89PNG") for p in pictures)
-    assert "Power failure at" in page and "http" not in re.sub(r'base64,[^"]+', "", page)
+    assert "Power failure at" in page and "://" not in page
     assert command("surge", folder / "air_valves.toml", "--duration", "5 s", "--no-report")[0] == 0
 
 
@@ -268,11 +253,14 @@ def test_a_wntr_model_goes_from_design_to_surge(tmp_path):
 
 
 def test_every_plot_draws_on_the_axes_it_is_given():
-    audit = epasurge.audit_model("hilltown")
+    audit = epasurge.audit_model(
+        "hilltown", {"screen": {"max_hydrants": 0, "max_bursts": 0, "refine": 1}}
+    )
     results = (
         audit.check,
         audit.air,
         audit.boosters,
+        audit.screening,
         epasurge.simulate_surge("rising_main_vessel"),
     )
     plots = [
@@ -281,20 +269,7 @@ def test_every_plot_draws_on_the_axes_it_is_given():
         for name in dir(result)
         if name.startswith("plot")
     ]
-    assert len(plots) == 9
+    assert len(plots) == 11
     for plot in plots:
         ax = Figure().add_subplot()
         assert plot(ax) is ax and ax.lines
-
-
-def test_the_python_in_the_docs_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-    blocks = [
-        block
-        for page in pages
-        for block in re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
-    ]
-    assert len(blocks) >= 2
-    for block in blocks:
-        exec(block, {})

@@ -10,7 +10,19 @@ from pathlib import Path
 import numba
 import numpy as np
 import pytest
-from models import SMOOTH, SUMMIT, G, area, codes, finding, run, shut, stop_demand, summit_study
+from models import (
+    SMOOTH,
+    SUMMIT,
+    G,
+    area,
+    codes,
+    finding,
+    run,
+    shut,
+    stop_demand,
+    summit_study,
+    trip,
+)
 
 import epasurge
 from epasurge import simulate_surge
@@ -20,10 +32,6 @@ from epasurge.transient.kernels import pipes
 from epasurge.transient.simulate import prepare, run_on_grid
 
 EXTREMES = ["head_min_m", "head_max_m"]
-
-
-def trip(*pumps):
-    return {"type": "pump_trip", "links": pumps}
 
 
 @pytest.mark.parametrize(("name", "pump"), [("hilltown", "PUMP1"), ("Net3", "335")])

@@ -30,8 +30,9 @@ class SurgeResult(Result):
 
     @property
     def nodes(self) -> pd.DataFrame:
-        """The extremes at every node."""
-        return self.tables["nodes"]
+        """The extremes at the model's nodes. ``tables["nodes"]`` also has devices between them."""
+        nodes = self.tables["nodes"]
+        return nodes[nodes.index.isin(self._transient.case.network.nodes.ids)]
 
     @property
     def pipes(self) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from epasurge.boosters.outcome import BoosterDesign, ProvedStation, ZoneOutcome
 from epasurge.boosters.pumps import GENERIC_STEEPNESS, NPSH_MARGIN
 from epasurge.boosters.running import DRIVE_EFFICIENCY
 from epasurge.boosters.station import MARGIN
-from epasurge.findings import Notes, Text
+from epasurge.findings import Notes, Text, merged
 from epasurge.network.steady import SLACK
 
 _SMALL_FLOW = 0.0005
@@ -291,15 +291,8 @@ def _assumptions(design: BoosterDesign, tried: int) -> None:
         start=booster.start_time,
     )
     case.assume_ambient(notes)
-    for proved in design.stations:
-        for surge in proved.surges:
-            said = {f"t{k}": text for k, text in enumerate(surge.transient.notes.assumptions)}
-            if surge.event == "power failure":
-                notes.assume(
-                    "In the transients of {name}: " + " ".join(f"{{{key}}}" for key in said),
-                    name=proved.station.installed.name,
-                    **said,
-                )
+    runs = [surge.transient for proved in design.stations for surge in proved.surges]
+    notes.assumptions += merged(text for run in runs for text in run.notes.assumptions)
 
 
 def remark(design: BoosterDesign, in_doubt: bool, hydrants_tried: int) -> None:

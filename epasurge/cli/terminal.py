@@ -71,7 +71,7 @@ def show_summary(summary: dict[str, Any], headlines: list[str], where: str) -> N
         say()
     for finding in shown:
         say((f"{finding['severity']}: ", _COLOURS[finding["severity"]]), finding["message"])
-    if actions and summary["command"] != "protect":
+    if actions:
         say()
         say(("To do:", "bold"))
         for number, action in enumerate(actions, 1):

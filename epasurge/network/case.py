@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
 
 import numpy as np
 
-from epasurge.errors import InputError, nearest
+from epasurge.errors import EpasurgeError, InputError, nearest
 from epasurge.findings import Notes
 from epasurge.network.engine import FOOT
 from epasurge.network.model import Floats, Ints, Mask, Network
@@ -19,6 +20,7 @@ from epasurge.study.events import PumpSpeedEvent, PumpStartEvent, PumpTripEvent,
 from epasurge.study.protection import Placed
 from epasurge.study.schema import Study
 
+HIGHEST = "highest pressures"
 _ALTITUDES = (-400.0, 5000.0)
 _AT_THE_END = 1e-3
 
@@ -186,6 +188,19 @@ class Case:
             self.network.memo["period"] = solve_period(self.network)
         period: Period = self.network.memo["period"]
         return period
+
+    @cached_property
+    def highest_pressures(self) -> Floats:
+        """At either end of each link, over the period. NaN where that is not known."""
+        network, links = self.network, self.network.links
+        if HIGHEST not in network.memo:
+            heads = np.full(len(network.nodes), np.nan)
+            with suppress(EpasurgeError):  # a transient's own state may still be sound
+                for state in self.period.sound if network.duration else ():
+                    heads = np.fmax(heads, np.where(state.supplied, state.head, np.nan))
+            at_ends = np.column_stack([heads[links.start], heads[links.end]])
+            network.memo[HIGHEST] = np.fmax.reduce(at_ends - network.end_elevations, axis=1)
+        return np.asarray(network.memo[HIGHEST])
 
     @cached_property
     def altitude(self) -> float:

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Self
 
 from epasurge.errors import InputError, SolverError
+from epasurge.network.case import HIGHEST
 from epasurge.network.model import Network
 from epasurge.progress import COMPILING, Progress
 from epasurge.protection import remote
@@ -27,6 +28,7 @@ Finish = Callable[[str, Outcome], None]
 def _parcel(network: Network) -> bytes:
     """With the starting states that are already solved, and none of its other baggage."""
     bare = replace(network)
+    bare.memo.update({key: held for key, held in network.memo.items() if key == HIGHEST})
     for key, start in network.memo.items():
         if isinstance(key, tuple) and key[0] == "start":
             bare.memo[key] = replace(start, state=replace(start.state, network=bare))

@@ -14,7 +14,7 @@ from epasurge.network.case import Case
 from epasurge.network.model import Floats, Network
 from epasurge.network.steady import SteadyState, joined_to
 from epasurge.physics.water import GRAVITY, orifice_flow
-from epasurge.protection.hours import Hours
+from epasurge.protection.hours import MOST_HOURS, Hours
 from epasurge.protection.stations import pump_stations
 from epasurge.study.schema import Study
 from epasurge.transient.pipe_fit import DEFAULT_WAVE_SPEED
@@ -133,10 +133,13 @@ class _Lister:
         yield from failures
         if sum(map(bool, failures)) > 1:
             yield self.trips(BLACKOUT, [pump for station in stations for pump in station])
-        for station in stations:
+        for station, failure in zip(stations, failures, strict=True):
             for pump in station:
-                stops = self.trips("pump stop", [pump]) or self.idle_trip(pump)
-                yield stops
+                if len(station) == 1 and failure:  # its stop is its station's power failure
+                    stops = failure
+                else:
+                    stops = self.trips("pump stop", [pump]) or self.idle_trip(pump)
+                    yield stops
                 yield self.starts(pump, station)
                 unrun += [] if stops else [pump]
         self.left_out(
@@ -248,10 +251,11 @@ def credible_events(case: Case, states: list[SteadyState], notes: Notes) -> list
     for family in (lister.pump_events, lister.closures, lister.hydrants, lister.bursts):
         found += filter(None, family())
     notes.assume(
-        "In screening, a pump stops as if tripped, and starts in {start:time}. One that the model "
-        "never runs is started gently and then tripped. A valve shuts in {valve:time}. A hydrant "
-        "opens gently to about {flow:flow}, and shuts in {hydrant:time}. A burst is {ratio:g} of "
-        "its main's diameter, and opens in {burst:time}.",
+        "In screening, a pump stops as if tripped, which for a lone pump is its power failure, "
+        "and starts in {start:time}. One that the model never runs is started gently and then "
+        "tripped. A valve shuts in {valve:time}. A hydrant opens gently to about {flow:flow}, and "
+        "shuts in {hydrant:time}. A burst is {ratio:g} of its main's diameter, and opens in "
+        "{burst:time}.",
         start=settings.start_time,
         valve=settings.valve_time,
         flow=case.study.limits.fire_flow,
@@ -260,8 +264,9 @@ def credible_events(case: Case, states: list[SteadyState], notes: Notes) -> list
         burst=settings.burst_time,
     )
     notes.assume(
-        "An event is tried from up to three hours: those of its greatest flow, and of its lowest "
-        "and highest pressure. The worst counts."
+        "An event is tried from up to {most} hours: those of its greatest flow, of its lowest and "
+        "highest pressure, and of each other setting of the pumps and valves. The worst counts.",
+        most=MOST_HOURS,
     )
     notes.add(
         "info",

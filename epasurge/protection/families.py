@@ -34,6 +34,8 @@ MOST_FLYWHEEL = 10.0
 LONGEST_STROKE = 600.0
 LARGEST_TANK = 300.0
 _GAS_SHARES = tuple(round(0.05 * k, 2) for k in range(1, 17))
+_RULE_OF_THUMB = 12
+"""An air valve is at least this part of its pipe."""
 _TANK_DEPTHS = (1.0, 2.0, 3.0, 5.0)
 _RELIEF_SETTINGS = (1.05, 1.1, 1.2, 1.35, 1.5, 2.0)
 Values = tuple[float, ...]
@@ -174,7 +176,7 @@ def vessels(siting: Siting, spots: Sequence[Spot]) -> Family:
 def air_valves(siting: Siting, spots: Sequence[Spot]) -> Family:
     """The setting is the outflow orifice, which is never wider than the inflow's."""
     market, bore = siting.network.units, max(spot.diameter for spot in spots)
-    sizes = _within(BORES[market], 0.025, max(bore / 2, 0.05))
+    sizes = _within(BORES[market], max(0.98 * bore / _RULE_OF_THUMB, 0.025), max(bore / 2, 0.051))
     vents = _within(VENTS[market], 0.0, sizes[-1])
     return Family(
         "air_valve",

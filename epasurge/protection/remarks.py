@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from epasurge.findings import Notes, Text
+from epasurge.findings import Notes, Text, merged
 from epasurge.protection import families
 from epasurge.protection.credible import Scenario
 from epasurge.protection.families import Design
@@ -92,7 +92,6 @@ def note_incurable(scenarios: list[Scenario], notes: Notes) -> None:
 
 def _note_stage(stage: Stage, notes: Notes) -> None:
     what, outcome = event_name(stage.scenario), stage.after.outcome
-    notes.assumptions += outcome.notes.assumptions
     if not stage.passes:
         trial = max(stage.after, stage.proof.longer, key=Trial.score)
         cause = (
@@ -124,6 +123,8 @@ def _note_stage(stage: Stage, notes: Notes) -> None:
 
 def note_design(protection: Protection, failing: list[Scenario], unchecked: list[Scenario]) -> None:
     notes, settings = protection.notes, protection.case.study.protect
+    runs = [stage.after.outcome for stage in protection.stages]
+    notes.assumptions += merged(text for run in runs for text in run.notes.assumptions)
     for stage in protection.stages:
         _note_stage(stage, notes)
     if failing:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epasurge.errors import EpasurgeError
-from epasurge.findings import Notes, Text
+from epasurge.findings import Notes, Text, merged
 from epasurge.network.case import Case
 from epasurge.network.faults import unusable_state
 from epasurge.protection.batch import Batch
@@ -20,7 +20,7 @@ from epasurge.transient.start import balanced_state
 _COARSE = Recipe(effort=0.2, longest=2)
 _FINE = Recipe(effort=0.3, refine=True, pictures=True)
 # Runs times links. Past this, only the worst events are tried from their other hours.
-_MOST_SECOND_TRIES = 150_000
+_MOST_SECOND_TRIES = 250_000
 _LEAST_SECOND_TRIES = 20
 _MOST_REPORTED = 5
 _CAVEATS = ("not_converged", "verdict_within_error", "not_settled", "coarse_step")
@@ -115,9 +115,9 @@ def _refine_worst(case: Case, events: list[Screened], batch: Batch) -> None:
 def _report(events: list[Screened], notes: Notes) -> None:
     failing = [event for event in events if event.outcome.failed and not event.outcome.error]
     told = failing[:_MOST_REPORTED] + [event for event in events if event.refined]
+    notes.assumptions += merged(t for event in events for t in event.outcome.notes.assumptions)
     for event in events:
         scenario, outcome = event.scenario, event.outcome
-        notes.assumptions += outcome.notes.assumptions
         what = {"what": event_name(scenario)}
         if outcome.error:
             template = "{what} could not be simulated: {error}"

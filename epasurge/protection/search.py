@@ -124,15 +124,17 @@ class Designer:
             if kind not in forbidden:
                 searches.append(self._spread_alone(sizer, side, start, placer, steps))
         found = [trial for trial in (yield from together(searches)) if trial]
-        budget = min((sizer.cost(t.design) for t in found if sizer.score(t) == 0), default=math.inf)
         partial = [step for step in vented if sizer.score(step) > 0]
-        searches = [
-            self._combined(sizer, step, len(base), family, budget)
-            for step in {step.design: step for step in partial[:2] + partial[-1:]}.values()
-            for family in central
-            if family.kind != "feed_tank"
-        ]
-        found += [t for t in (yield from together(searches)) if t and sizer.score(t) == 0]
+        partial = list({step.design: step for step in partial[:2] + partial[-1:]}.values())
+        # Those with few settings are quick, and what they find bounds the rest.
+        for family in sorted(central, key=lambda family: len(family.axes)):
+            costs = [sizer.cost(trial.design) for trial in found if sizer.score(trial) == 0]
+            searches = [
+                self._combined(sizer, step, len(base), family, min(costs, default=math.inf))
+                for step in partial
+                if family.kind != "feed_tank"
+            ]
+            found += [t for t in (yield from together(searches)) if t and sizer.score(t) == 0]
         return sorted(found, key=sizer.rank)
 
     def _worst_side(self, trial: Trial) -> int | None:

@@ -14,6 +14,7 @@ from epasurge.report.wording import number
 
 MOST_ROWS = 20_000
 _WORDY = 40
+_WHOLE = 5000
 _ENDING = re.compile(
     r"_(kg_m2|lb_ft2|kg_m3|lb_ft3|m3_s|kg_s|lb_s|m_s|ft_s|m3|ft3|m2|ft2|mm|in|kpa|psi|kwh|kw|hp|"
     r"gpm|scfm|rpm|degc|m|ft|s|h)$"
@@ -32,6 +33,15 @@ _SYMBOLS = {
     "kw": "kW",
     "kwh": "kWh a year",
 }
+_PLAINER = {
+    "Pressure min": "Lowest pressure",
+    "Pressure max": "Highest pressure",
+    "Pressure min error": "Error ±",
+    "Pressure max error": "Error ±",
+    "Event min": "Lowest in",
+    "Event max": "Highest in",
+    "Error": "Why not run",
+}
 # Tables hold SI, and a reader wants the units of the trade.
 _READABLE = {"air": ("m³/h", 3600.0), "water": ("L/s", 1000.0)}
 
@@ -45,6 +55,9 @@ def _heading(column: str) -> tuple[str, str, float]:
         .capitalize()
         .replace("Npsh", "NPSH")
     )
+    words = _PLAINER.get(words, words)
+    if "." in column:  # a sweep's key, as the user wrote it
+        words = column[: found.start()] if found else column
     if found and found[1] == "m3_s":
         return words, *_READABLE["air" if "air_" in column else "water"]
     return words, _SYMBOLS.get(found[1], found[1].replace("_", "/")) if found else "", 1.0
@@ -54,7 +67,7 @@ def _cell(value: Any, factor: float) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return number(round(value * factor, 5))
+        return number(round(value * factor, 5), int(abs(value * factor) < _WHOLE))
     return "" if value is None else str(value)
 
 

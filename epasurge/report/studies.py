@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from epasurge.network.case import Case
+from epasurge.network.examples import own_folder
 from epasurge.network.model import UnitSystem
 from epasurge.report.document import Page
 from epasurge.study.file import study_text
@@ -32,6 +33,8 @@ def add_study_file(page: Page, name: str, case: Case, heading: str) -> None:
         study = case.study
         if study.model is None:
             study = study.changed(model=str(folder / MODEL_FILE))
+        elif Path(study.model).parent == own_folder():  # a name outlasts the install's path
+            study = study.changed(model=Path(study.model).stem)
         return study_text(study, (folder / name).parent, heading, system == "us").encode()
 
     page.files[name] = write

@@ -63,6 +63,7 @@ _US_COLUMNS = (
     ("_m", "diameter", "_in", _INCH),
     ("_m", "", "_ft", _FOOT),
 )
+_IN_PASCALS = ("_differential_psi", "_absolute_psi")
 
 
 def unit_for(kind: str, system: UnitSystem) -> Unit | None:
@@ -80,14 +81,12 @@ def column_in(name: str, system: UnitSystem) -> tuple[str, float]:
 
 def si_column(name: str, diameters_in_metres: bool) -> tuple[str, float]:
     """The reverse of `column_in`: a US column's SI name, and what to multiply its values by."""
-    stems = [
-        name.removesuffix(us_ending) + ending
-        for ending, word, us_ending, _ in _US_COLUMNS
-        if name.endswith(us_ending) and word in name.rpartition(":")[2]
-    ]
-    # The rules that ask for a word come last, and win, but for the two ways to hold a diameter.
-    for stem in stems if name.endswith("_in") and not diameters_in_metres else reversed(stems):
-        us_name, size = column_in(stem, "us")
-        if us_name == name and not stem.endswith(("_lb_m2", "_lb_m3")):
-            return stem, size
+    own = name.rpartition(":")[2]
+    for ending, word, us_ending, size in _US_COLUMNS:
+        if own.endswith(us_ending) and word in own:
+            if ending == "_mm" and diameters_in_metres:
+                continue
+            if ending == "_kpa" and "pressure" in own and not own.endswith(_IN_PASCALS):
+                continue
+            return name.removesuffix(us_ending) + ending, size
     return name, 1.0

@@ -51,6 +51,7 @@ _US_UNITS = {
     DENSITY: "lb/ft**3",
     **dict.fromkeys((PRESSURE, DIFFERENTIAL, ABSOLUTE_PRESSURE, MODULUS), "psi"),
 }
+_ROUND_DIGITS = 6
 writes_us_units: ContextVar[bool] = ContextVar("writes_us_units", default=False)
 _PRESSURES = (PRESSURE, DIFFERENTIAL, ABSOLUTE_PRESSURE, ABSOLUTE_HEAD)
 
@@ -184,6 +185,11 @@ def _scale(unit: str, kind: Kind) -> tuple[float, float]:
 
 def write_quantity(value: float, kind: Kind) -> str:
     """Text that `parse_quantity` reads back."""
-    unit = _US_UNITS.get(kind, kind.written) if writes_us_units.get() else kind.written
-    zero, size = _scale(unit, kind)
-    return f"{(value - zero) / size:.10g} {unit}"
+    units = [_US_UNITS.get(kind, kind.written) if writes_us_units.get() else kind.written]
+    if kind is PRESSURE and not writes_us_units.get():
+        units.append("bar")
+    numbers = {
+        unit: f"{(value - _scale(unit, kind)[0]) / _scale(unit, kind)[1]:.10g}" for unit in units
+    }
+    unit = min(units, key=lambda unit: len(numbers[unit]) > _ROUND_DIGITS)
+    return f"{numbers[unit]} {unit}"

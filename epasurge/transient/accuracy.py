@@ -22,6 +22,7 @@ _LIQUID = (1.0, 0.5)
 _PARTED = (1.0, 0.75, 0.5)
 _SCATTERED = (1.0, 1.0, 1.0)
 _UNCHANGED = 1e-6
+_AMPLE = 1e4
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Figures:
     pipes: Floats
     gas: Floats
     """The greatest volume in each device, or zero."""
+    margins: Floats
+    """The room left to the lower and the upper limit."""
 
     @classmethod
     def of(cls, run: Transient) -> Figures:
@@ -41,11 +44,12 @@ class Figures:
             np.array([run.nodes.low, run.nodes.high]),
             np.array(run.envelope.pressures_by_pipe()),
             np.array([device.figures.get("gas_volume_max_m3", 0.0) for device in run.devices]),
+            np.minimum(run.judgement.margins, _AMPLE),
         )
 
     @property
     def arrays(self) -> tuple[Floats, ...]:
-        return self.pressures, self.nodes, self.pipes, self.gas
+        return self.pressures, self.nodes, self.pipes, self.gas, self.margins
 
     def distance(self, other: Figures) -> Figures:
         return Figures(*(np.abs(a - b) for a, b in zip(self.arrays, other.arrays, strict=True)))
@@ -63,7 +67,7 @@ class Figures:
 @dataclass(frozen=True)
 class Accuracy:
     errors: Figures
-    """No head's is under `typical`, since one place can agree between runs by chance."""
+    """No node's or pipe's is under `typical`, since one place can agree between runs by chance."""
     typical: float
     tolerance: float
     settled: bool
@@ -106,14 +110,17 @@ def _judge(
     settings, surge = run.case.study.run, _surge(run)
     tolerance = max(settings.tolerance, settings.relative_tolerance * surge)
     # Halving a step can leave a pipe rounded to the same length, which no comparison would show.
-    typical = max(errors.typical, surge * run.fit.misfit)
+    rounding = surge * run.fit.misfit
+    typical = max(errors.typical, rounding)
     vessels = np.array([device.kind == "vessel" for device in run.devices], dtype=bool)
     allowed_gas = max(settings.relative_tolerance, 1e-3) * runs[-1].gas
     settled = (
         max(typical, errors.pressures.max()) <= tolerance
         and (errors.gas <= allowed_gas)[vessels].all()
     )
-    pressures = np.where(_pinned(run), errors.pressures, errors.pressures.clip(typical))
+    # A peak after a collapse can agree between runs by chance. The others are smooth.
+    least = np.array([rounding, typical if run.parts else rounding])
+    pressures = np.where(_pinned(run), errors.pressures, errors.pressures.clip(least))
     low, high = np.array([figures.pressures for figures in runs]).T
     pressures_by_run = np.array([figures.nodes for figures in runs]) - run.nodes.elevation
     side, node = divmod(int(np.ptp(pressures_by_run, axis=0).argmax()), len(run.nodes.names))
@@ -122,6 +129,7 @@ def _judge(
         replace(
             errors,
             pressures=pressures,
+            margins=errors.margins.clip(least),
             nodes=errors.nodes.clip(typical),
             pipes=errors.pipes.clip(typical),
         ),

@@ -124,12 +124,12 @@ def march(
     extension = math.ceil(horizon.extension / time_step)
     cost = len(system.points.impedance) + 30 * len(system.nodes) + 300
     burst = max(int(_WORK_IN_A_BURST / cost), 1)
-    look_every = math.ceil(planned / _LOOKS)
 
     watch, rows = _Watch(assembly), [system.arena[system.probes][None, :]]
     done, goal, seconds = 0, planned, 0.0
     with driver(system, threads, progress) as advance:
         while done < goal:
+            look_every = math.ceil(goal / _LOOKS)
             count = min(burst, goal - done, look_every - done % look_every)
             rows.append(np.empty((count, columns)))
             began = time.perf_counter()

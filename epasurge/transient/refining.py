@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from epasurge.errors import InputError, SolverError
 from epasurge.findings import Notes
 from epasurge.network.case import Case
@@ -131,19 +133,14 @@ def _with_accuracy(run: Transient, found: Accuracy, verdicts: list[bool]) -> Not
             error=error,
             tolerance=found.tolerance,
         )
-    below, above = run.judgement.margins
-    low_error, high_error = found.errors.pressures.clip(found.typical)
-    if run.notes.failed:
-        doubtful = not all(verdicts[-len(found.steps) :])
-    else:
-        doubtful = any(verdicts[-len(found.steps) :]) or below < low_error or above < high_error
-    if doubtful:
+    near = np.abs(run.judgement.margins) < found.errors.margins
+    wavers = len(set(verdicts[-len(found.steps) :])) > 1
+    if wavers or (near.any() and not run.notes.failed):
         notes.add(
             "warning",
             "verdict_within_error",
             (),
-            "A surge limit lies within the numerical error of {error:pressure}, so the verdict "
+            "A surge limit lies within the numerical error, so the verdict "
             "could go either way. Leave more margin, or lower [run] tolerance.",
-            error=error,
         )
     return notes

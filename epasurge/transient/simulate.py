@@ -98,8 +98,9 @@ class Transient:
 
     @property
     def parts(self) -> bool:
-        """Whether a cavity opened."""
-        return bool(self.nodes.cavity.any() or self.envelope.cavity.any())
+        """Whether a cavity opened, of vapour or of a valve's air."""
+        air = any(device.figures.get("air_inflow_max_kg_s") for device in self.devices)
+        return bool(air or self.nodes.cavity.any() or self.envelope.cavity.any())
 
 
 def prepare(case: Case, progress: Progress = no_progress) -> Prepared:

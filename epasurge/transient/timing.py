@@ -27,6 +27,7 @@ _MOST_WORK = 1.5e9
 _MOST_STEPS = 500_000
 _NODE_COST = 8  # in grid points
 _STEP_COST = 500
+_DEVICE_COST = 300
 
 
 def _distances(
@@ -121,7 +122,8 @@ def hides_a_sudden_event(layout: Layout, script: Script, time_step: float) -> bo
 def work(layout: Layout, time_step: float, duration: float) -> float:
     """What a run costs, in steps of one grid point. A core does about 1e9 a second."""
     reaches = reach_counts(travel_times(layout), time_step).sum()
-    return float(reaches + _NODE_COST * len(layout.sites) + _STEP_COST) * duration / time_step
+    fixed = _NODE_COST * len(layout.sites) + _DEVICE_COST * len(layout.devices) + _STEP_COST
+    return float(reaches + fixed) * duration / time_step
 
 
 def choose_time_step(layout: Layout, script: Script, duration: float, effort: float = 1.0) -> float:

@@ -43,6 +43,8 @@ def _ceilings(case: Case, envelope: Envelope, notes: Notes) -> Floats:
         notes.allow("The highest surge pressure allowed is {limit:pressure}.", limit=given)
         return ceiling
     steady = envelope.by_pipe(np.maximum, envelope.steady - envelope.elevation)
+    if case.study.events and np.isnan(case.pipes.rating[pipes]).any():
+        steady = np.fmax(steady, case.highest_pressures[pipes])
     assumed = []
     for link, pressure in zip(pipes, steady, strict=True):
         rating, material = case.pipes.rating[link], case.pipes.material[link]
@@ -54,7 +56,7 @@ def _ceilings(case: Case, envelope: Envelope, notes: Notes) -> Floats:
     if assumed:
         notes.allow(
             "With no rating given, each of {pipes:#pipe} is taken to be of the lowest class above "
-            "its steady pressure (PN {classes:ids}), and may reach 1.2 times that.",
+            "its highest steady pressure (PN {classes:ids}), and may reach 1.2 times that.",
             pipes=assumed,
             classes=sorted(set(assumed)),
         )

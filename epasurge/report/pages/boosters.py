@@ -234,6 +234,7 @@ def _tables(design: BoosterDesign) -> dict[str, Table]:
             "Customers before and after, lowest first",
             _pressure_table(design),
             sort=("pressure_min_before_m", True),
+            about="node",
         ),
     }
 

@@ -109,13 +109,17 @@ def _option_rows(protection: Protection) -> Iterator[dict[str, Any]]:
 def _proof_rows(protection: Protection) -> Iterator[dict[str, Any]]:
     for stage in protection.stages:
         proof = stage.proof
-        checks = [
+        for name, trial in (
             ("before", Trial((), stage.before)),
             ("after", stage.after),
-            ("finer and longer", proof.longer),
-            *(("one size down", trial) for trial in proof.smaller),
-        ]
-        yield from (_trial_row(stage, trial) | {"check": name} for name, trial in checks)
+            ("twice as long", proof.longer),
+        ):
+            words = "as chosen" if trial.design else "no new device"
+            yield _trial_row(stage, trial) | {"check": name, "design": words}
+        for part, trial in zip(proof.design, proof.smaller, strict=False):
+            template = "with {less}" if part.rung else "without {less}"
+            change = Text(template, less=part.at(max(part.rung - 1, 0)).words)
+            yield _trial_row(stage, trial) | {"check": "one size down", "design": change}
 
 
 def _cost_rows(protection: Protection) -> Iterator[dict[str, Any]]:
@@ -176,13 +180,14 @@ def _headline(protection: Protection, stage: Stage) -> Text:
         template = "{what} needs no more protection: pressures are from {after}."
     else:
         template = (
-            "{what} is protected by {design}, at a relative cost of {cost:.3g}. Pressures were "
+            "{what} is met by {count:#device}, at a relative cost of {cost:.3g}. Pressures were "
             "{before}, and become {after}."
         )
     return Text(
         template,
         what=event_name(stage.scenario),
         design=design_words(stage.proof.design),
+        count=sum(len(part.family.places) for part in stage.proof.design),
         cost=_cost(protection, stage.proof.design),
         before=outcome_range(stage.before),
         after=outcome_range(stage.after.outcome),
@@ -194,11 +199,11 @@ def _add_stage(protection: Protection, number: int, page: Page) -> None:
     name, outcome = word(event_name(stage.scenario), "si"), stage.after.outcome
     page.headlines.append(_headline(protection, stage))
     if not stage.passes:
-        words = Text("Study this further, as nothing that was tried passes: {what}.", what=name)
+        words = Text("{what}: study this further, as nothing that was tried passes.", what=name)
         page.actions.append(Action(Urgency.SURGE, words))
     elif stage.proof.design:
         words = Text(
-            "Provide {design}. That protects against: {what}.",
+            "{what}: provide {design}.",
             design=design_words(stage.proof.design),
             what=name,
         )
@@ -225,7 +230,7 @@ def protection_page(protection: Protection) -> Page:
     page.tables = {
         "protection": Table("What to provide", devices, ("place", "description", "cost", *several)),
         "options": Table(
-            "The best of each kind. Only the chosen one is proved",
+            "The best of each kind. Only the choice is proved on finer grids",
             frame(_OPTIONS, _option_rows(protection)),
             (*several, *_OPTIONS.split()[1:-1]),
         ),

@@ -166,7 +166,7 @@ def _pictures(screening: Screening, design: AirDesign | None, page: Page) -> Non
     network, drawn = screening.case.network, list[Outcome]()
     for event in screening.events:
         outcome, name = event.outcome, word(event_name(event.scenario), "si")
-        if not outcome.section or any(outcome is other for other in drawn):
+        if not outcome.section:
             continue
         page.figures.append(Figure(name, partial(draw_envelope, network, outcome.section, design)))
         if not drawn:
@@ -185,24 +185,17 @@ def _actions(screening: Screening) -> list[Action]:
     curable, actions = [event for event in failing if event.scenario.is_curable], []
     if curable:
         words = Text(
-            "Protect against surge in {count:#event}. The worst is: {what}, with pressures from "
+            "Protect against surge in {count:#event}. The worst: {what}, with pressures from "
             "{pressures}. `epasurge protect` designs the protection.",
             count=curable,
             what=event_name(curable[0].scenario),
             pressures=outcome_range(curable[0].outcome),
         )
         actions.append(Action(Urgency.SURGE, words))
-    return actions + operating_actions(screening)
-
-
-def operating_actions(screening: Screening) -> list[Action]:
-    """What is left to do once the surge devices are in."""
-    failing = [e.scenario for e in screening.events if e.outcome.failed and not e.outcome.error]
-    others, actions = [scenario for scenario in failing if not scenario.is_curable], []
-    if others:
+    if others := [event.scenario for event in failing if not event.scenario.is_curable]:
         words = Text(
             "Plan for {count:#event} that no surge device cures: bursts, loss of supply, or "
-            "hydrant use. The worst is: {what}.",
+            "hydrant use. The worst: {what}.",
             count=others,
             what=event_name(others[0]),
         )
@@ -233,7 +226,7 @@ def screening_page(screening: Screening, design: AirDesign | None = None) -> Pag
             "Surge limits are broken in {failed} of {events:#event}.", failed=failed, events=events
         ),
         Text(
-            "The worst is: {what}, with pressures from {pressures}.",
+            "The worst: {what}, with pressures from {pressures}.",
             what=event_name(worst.scenario),
             pressures=outcome_range(worst.outcome),
         ),

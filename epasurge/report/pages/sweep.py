@@ -42,14 +42,22 @@ _ENDINGS: dict[quantities.Kind, tuple[str, Callable[[float], float]]] = {
     quantities.ROTATION: ("_rpm", lambda rate: rate * 30 / math.pi),
     quantities.TEMPERATURE: ("_degc", lambda kelvin: kelvin - ZERO_CELSIUS),
 }
+# US units make all of these psi, so a word in the name tells them apart.
+_WORDS = {
+    quantities.PRESSURE: "_pressure",
+    quantities.DIFFERENTIAL: "_differential",
+    quantities.ABSOLUTE_PRESSURE: "_absolute",
+}
 
 
 def _column(key: Key, values: list[Any]) -> tuple[str, list[Any]]:
     if key.measure is None or (kind := key.measure.kind) is None:
         return key.text, values
     ending, convert = _ENDINGS.get(kind, ("_kpa", lambda pascals: pascals / 1e3))
-    unmarked = kind is quantities.PRESSURE and "pressure" not in key.text
-    return key.text + "_pressure" * unmarked + ending, [convert(value) for value in values]
+    word = _WORDS.get(kind, "")
+    return key.text + word * (word[1:] not in key.text) + ending, [
+        convert(value) for value in values
+    ]
 
 
 def case_table(swept: Swept) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 // Sorting, filtering and folding of the tables.
 
-const FOLDED_ROWS = 15, MORE_ROWS = 500, PRINTED_WHOLE = 200;
+const FOLDED_ROWS = 15, MORE_ROWS = 500, PRINTED_WHOLE = 60;
 const wordOrder = new Intl.Collator("en", { numeric: true });
 
 function enliven(holder) {
@@ -16,7 +16,7 @@ function enliven(holder) {
       row.hidden = !words.every(word => row.words.includes(word));
       row.classList.toggle("folded", !row.hidden && ++matches > room);
     }
-    holder.classList.toggle("whole", matches <= PRINTED_WHOLE && !holder.dataset.about);
+    holder.classList.toggle("whole", matches <= PRINTED_WHOLE || holder.classList.contains("leading"));
     if (!filter) return;
     count.textContent = matches > room || words.length
       ? `Showing ${Math.min(matches, room)} of ${matches}${words.length ? " that match" : ""}.` : "";
