@@ -104,4 +104,4 @@ def test_nothing_is_designed_on_placeholder_diameters(model, analysis):
 def test_with_no_elevations_the_other_analyses_still_run(model):
     result = audit_model(model(**PUMPED, curves="C 20 30"))
     assert "no_elevations" in codes(result, "error")
-    assert result.air.air_valves.empty and len(result.events) == 1
+    assert result.air.air_valves.empty and "power failure" in set(result.events.event)

@@ -9,7 +9,9 @@ from models import KINDS, PUMPING_MAIN, SMOOTH, G, area, codes, finding, only, s
 
 from epasurge import InputError, design_protection, simulate_surge
 from epasurge.api.inputs import case_of
-from epasurge.physics.sizes import volumes
+from epasurge.network.case import Case
+from epasurge.physics.sizes import preferred_numbers, volumes
+from epasurge.transient.refining import simulate
 
 LIMITS = {"min_surge_pressure": 0.0, "max_surge_pressure": 70}
 TRIP = {
@@ -33,33 +35,33 @@ def test_vessel_sizes_step_by_at_most_a_quarter(market):
 
 
 def test_the_choice_is_within_a_tenth_of_the_cheapest_of_every_option(model):
-    """Each flywheel, and each vessel at every setting, that would be that much cheaper fails."""
-    path, study = model(**PUMPING_MAIN), TRIP | COARSE
-    result = design_protection(path, study | {"protect": only("vessel", "flywheel")})
-    cost = result.summary["protection"]["cost"]
-    bare = case_of(path, study)
+    """With flywheels dear, the cheapest is a vessel, whose four sizes make a rugged search."""
+    rules = only("vessel", "flywheel", costs={"flywheel": 20})
+    bare = case_of(model(**PUMPING_MAIN), TRIP | {"run": {"time_step": 0.05, "duration": 20}})
+    chosen = design_protection(bare.study, {"protect": rules})
+    bores = (0.01, 0.015, 0.02, 0.025, 0.032, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.15, 0.2)
+    options = [
+        (20 * (inertia / 10) ** 0.6, {"pumps": [TRIP["pumps"][0] | {"flywheel": inertia}]})
+        for inertia in preferred_numbers(0.2, 2)
+    ]
+    for volume, share, outlet, inlet in product(
+        volumes(0.1, 1, "si"), range(1, 17), bores[6:], bores
+    ):
+        vessel = {"node": "OUT", "volume": volume, "gas_volume": volume * share / 20}
+        vessel |= {"outlet_diameter": outlet, "inlet_diameter": inlet}
+        options.append((10 * volume**0.6, {"vessels": [vessel]}))
 
-    def passes(**devices):
-        run = simulate_surge(path, study | devices)
-        room = [v["volume"] for v in devices.get("vessels", ())]
-        return run.verdict == "pass" and all(
-            run.devices.gas_volume_max_m3 <= [0.9 * v for v in room]
+    def passes(devices):
+        run = simulate(Case(bare.network, bare.study.changed(**devices)))
+        return not run.notes.failed and all(
+            device.figures["gas_volume_max_m3"] <= 0.9 * vessel["volume"]
+            for device, vessel in zip(run.devices, devices.get("vessels", ()), strict=True)
         )
 
-    assert passes(pumps=result.study.pumps, vessels=[dict(v) for v in result.study.vessels])
-
-    def cheaper(weight, size):
-        return weight * size**0.6 < cost / 1.1
-
-    for inertia in (0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.2, 1.5, 1.8, 2):
-        if cheaper(4, inertia / 10):
-            assert not passes(pumps=[TRIP["pumps"][0] | {"flywheel": inertia}])
-    sizes = [size for size in volumes(0.02, 300, "si") if cheaper(10, size)]
-    bores = (0.01, 0.015, 0.02, 0.025, 0.032, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.15, 0.2)
-    assert sizes
-    for volume, share, outlet, inlet in product(sizes, range(1, 17), bores[6:], bores):
-        vessel = {"node": "OUT", "volume": volume, "gas_volume": volume * share / 20}
-        assert not passes(vessels=[vessel | {"outlet_diameter": outlet, "inlet_diameter": inlet}])
+    options.sort(key=lambda option: option[0])
+    cheapest = next(cost for cost, devices in options if passes(devices))
+    assert options[0][0] < cheapest and chosen.verdict == "pass"
+    assert chosen.summary["protection"]["cost"] == pytest.approx(cheapest, rel=0.1)
 
 
 def test_a_vessel_keeps_a_tenth_of_water_and_the_next_size_down_fails(model):

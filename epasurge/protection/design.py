@@ -20,7 +20,7 @@ from epasurge.protection.trials import Bench, Trial
 from epasurge.transient import timing
 from epasurge.transient.simulate import prepare
 
-_SEARCH = Recipe(effort=0.04, longest=2)
+_SEARCH = Recipe(effort=0.1, longest=2)
 _MOST_RECHECKED = 30
 _MOST_PROOFS = 4
 

@@ -90,6 +90,10 @@ class Part:
 Design = tuple[Part, ...]
 
 
+def cost_of(design: Design, costs: Costs) -> float:
+    return float(sum(part.cost(costs) for part in design))
+
+
 def applied(design: Design, study: Study) -> Study:
     for part in design:
         study = part.family.build(study, *part.values)
@@ -255,14 +259,21 @@ def relief_valves(siting: Siting, spots: Sequence[Spot]) -> Family:
     )
 
 
+def _with_stations(siting: Siting, names: set[str]) -> set[str]:
+    """Any of a station's pumps may be the one on duty, so all are fitted alike."""
+    stations = [set(siting.network.links.named(pumps)) for pumps in pump_stations(siting.network)]
+    return names.union(*(station for station in stations if names & station)) - siting.avoided
+
+
 def flywheels(siting: Siting) -> Family | None:
+    """The least is as much as the pump has, since that is itself known only to a factor of two."""
+    links = siting.network.links
     machines = [c.machine for c in siting.layout.connectors if c.machine and c.machine.deceleration]
-    names = {siting.network.links.ids[m.link]: m for m in machines}
-    names = {name: machine for name, machine in names.items() if name not in siting.avoided}
-    own = max((machine.inertia for machine in names.values()), default=0.0)
-    if not (sizes := inertias(own / 10, own * MOST_FLYWHEEL, siting.network.units)):
+    own = max((m.inertia for m in machines if links.ids[m.link] not in siting.avoided), default=0.0)
+    if not (sizes := inertias(own, own * MOST_FLYWHEEL, siting.network.units)):
         return None
-    fitted = {name: settings_of(siting.case, m.link).flywheel for name, m in names.items()}
+    names = sorted(_with_stations(siting, {links.ids[machine.link] for machine in machines}))
+    fitted = {name: settings_of(siting.case, links.index[name]).flywheel for name in names}
 
     def build(study: Study, inertia: float) -> Study:
         added = [{"link": name, "flywheel": has + inertia} for name, has in fitted.items()]
@@ -293,10 +304,7 @@ def strokes(siting: Siting) -> Family | None:
     if not (sizes := preferred_numbers(max(1.01 * quickest, 1.0), LONGEST_STROKE)):
         return None
 
-    names = {name for event in slowed for name in _driven(event)}
-    for station in map(siting.network.links.named, pump_stations(siting.network)):
-        if names & set(station):  # any of a station's pumps may be the one that starts
-            names |= set(station) - siting.avoided
+    names = _with_stations(siting, {name for event in slowed for name in _driven(event)})
 
     def stretched(event: Any, seconds: float, delay: float) -> dict[str, Any]:
         begins, ends = event.span

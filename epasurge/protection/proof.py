@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 from epasurge.network.case import Case
 from epasurge.protection.batch import Batch
-from epasurge.protection.families import Design, applied
+from epasurge.protection.families import Design, applied, cost_of
 from epasurge.protection.jobs import Job, Recipe
 from epasurge.protection.sizing import one_size_down
 from epasurge.protection.trials import Trial
 
 AS_SURGE = Recipe(refine=True, pictures=True)
-_MOST_GROWTH = 3
+_GROWTH = (1, 3)
+_MOST_TRIES = 3
 
 
 @dataclass(frozen=True)
@@ -56,16 +57,30 @@ class Prover:
         as_surge, longer = self._run([(design, True), (design, False)], searched)
         return Proof(as_surge, longer, [])
 
+    def _grow(self, failed: Proof, searched: Trial) -> Proof:
+        """The cheapest of a few larger designs that holds, or else the one that failed."""
+        design, costs = failed.design, self._case.study.protect.costs
+        groups = [{k} for k in range(len(design))] + [set(range(len(design)))]
+        grown = {
+            tuple(
+                part.at(min(part.rung + rungs * (k in group), len(part.family.sizes) - 1))
+                for k, part in enumerate(design)
+            ): None
+            for rungs in _GROWTH
+            for group in groups
+        }
+        larger = sorted((d for d in grown if d != design), key=lambda d: cost_of(d, costs))
+        hopeful = [t for t in self._run([(d, False) for d in larger], searched) if t.passes]
+        for trial in hopeful[:_MOST_TRIES] + hopeful[_MOST_TRIES:][-1:]:
+            if (proof := self.check(trial.design, searched)).holds:
+                return proof
+        return failed
+
     def prove(self, searched: Trial) -> Proof:
         """The design grows if a finer run finds it wanting, and shrinks if one finds it ample."""
-        first = proof = self.check(searched.design, searched)
-        for _ in range(_MOST_GROWTH):
-            grown = tuple(p.at(min(p.rung + 1, len(p.family.sizes) - 1)) for p in proof.design)
-            if proof.holds or grown == proof.design:
-                break
-            proof = self.check(grown, searched)
-        if not proof.holds:
-            return first
+        proof = self.check(searched.design, searched)
+        if not proof.holds and not (proof := self._grow(proof, searched)).holds:
+            return proof
         while True:
             designs = [one_size_down(proof.design, k) for k in range(len(proof.design))]
             smaller = self._run([(design, False) for design in designs], searched)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from epasurge.network.model import Mask
-from epasurge.protection.families import Design, Part
+from epasurge.protection.families import Design, Part, cost_of
 from epasurge.protection.trials import Search, Trial
 from epasurge.study.batches import Costs
 
@@ -49,7 +49,7 @@ class Sizer:
         return trial.score(self.links)
 
     def cost(self, design: Design) -> float:
-        return sum(part.cost(self.costs) for part in design)
+        return cost_of(design, self.costs)
 
     def rank(self, trial: Trial) -> tuple[float, float]:
         """The cheapest that passes comes first, and then the nearest to passing."""

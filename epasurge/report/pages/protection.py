@@ -13,7 +13,7 @@ from epasurge.findings import Text
 from epasurge.network.case import Case
 from epasurge.network.model import Network, UnitSystem
 from epasurge.protection.design import Protection, Stage
-from epasurge.protection.families import REFERENCE_SIZES, Design, Part, applied
+from epasurge.protection.families import REFERENCE_SIZES, Design, Part, applied, cost_of
 from epasurge.protection.remarks import design_words, why_not
 from epasurge.protection.screening import event_name
 from epasurge.protection.search import kinds_of
@@ -61,7 +61,7 @@ def protected_study(protection: Protection, stage: int = 0) -> Study:
 
 
 def _cost(protection: Protection, design: Design) -> float:
-    return float(sum(part.cost(protection.case.study.protect.costs) for part in design))
+    return cost_of(design, protection.case.study.protect.costs)
 
 
 def _part_row(part: Part) -> dict[str, Any]:
