@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -15,12 +16,17 @@ COMMANDS = (
     "--help",
     "surge rising_main --no-report",
     "audit hilltown",
+    "protect rising_main",
     "airvalves Net6 --no-report",
     "booster Net6 --no-report",
+    "audit Net6",
 )
 
 
 def wall_seconds(command: str, folder: Path) -> float:
+    """Into a new folder, so that no saved case is reused."""
+    shutil.rmtree(folder / "out", ignore_errors=True)
+    command += " --out out" * (command != "--help")
     began = time.perf_counter()
     subprocess.run(
         [sys.executable, "-m", "epasurge", *shlex.split(command)],
@@ -33,6 +39,14 @@ def wall_seconds(command: str, folder: Path) -> float:
 
 
 def report(folder: Path, networks: Path | None) -> str:
-    rows = [["The first `surge` ever, which compiles", wall_seconds(COMMANDS[1], folder)]]
-    rows += [[f"`{command}`", wall_seconds(command, folder)] for command in COMMANDS]
-    return table("Command|Wall time", ([f"{name}", f"{s:.1f} s"] for name, s in rows))
+    shutil.rmtree(folder / "cache", ignore_errors=True)
+    rows = {"The first `surge` ever, which compiles": wall_seconds(COMMANDS[1], folder)}
+    rows |= {f"`{command}`": wall_seconds(command, folder) for command in COMMANDS}
+    size = (folder / "out" / "report.html").stat().st_size / 1e6
+    one, two = (wall_seconds(f"screen Net6 --workers {count}", folder) for count in (1, 2))
+    rows |= {"`screen Net6 --workers 1`": one, "`screen Net6 --workers 2`": two}
+    return (
+        table("Command|Wall time", ([name, f"{s:.1f} s"] for name, s in rows.items()))
+        + f"\n\nTwo cores screen Net6 {one / two:.2f} times as fast as one. Its audit's report is "
+        f"{size:.1f} MB."
+    )
