@@ -157,3 +157,12 @@ def trip(*pumps):
 
 def only(*kinds, **settings):
     return {"forbid": sorted(KINDS - set(kinds)), **settings}
+
+
+def two_hours(first, second):
+    """The pumping main, with its top water level at these shares of 45 m in two hours."""
+    return PUMPING_MAIN | {
+        "reservoirs": "SUMP 2 | TOP 45 LEVEL",
+        "patterns": f"LEVEL {first} {second}",
+        "times": "DURATION 1",
+    }

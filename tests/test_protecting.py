@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from models import KINDS, PUMPING_MAIN, SMOOTH, G, area, codes, finding, only, shut, trip
+from models import KINDS, PUMPING_MAIN, SMOOTH, G, area, codes, finding, only, shut, trip, two_hours
 
-from epasurge import InputError, design_protection, simulate_surge
+from epasurge import InputError, design_protection, screen_events, simulate_surge
 from epasurge.api.inputs import case_of
 from epasurge.network.case import Case
 from epasurge.physics.sizes import preferred_numbers, volumes
@@ -19,7 +19,7 @@ TRIP = {
     "pumps": [{"link": "U", "inertia": 0.2, "speed": "2900 rpm"}],
     "limits": LIMITS,
 }
-COARSE = {"run": {"time_step": 0.05, "duration": 60}}
+COARSE = {"run": {"time_step": 0.05}}
 GRAVITY_MAIN = {
     "junctions": "IN 0 0",
     "reservoirs": "R 60 | OUT 20",
@@ -37,7 +37,7 @@ def test_vessel_sizes_step_by_at_most_a_quarter(market):
 def test_the_choice_is_within_a_tenth_of_the_cheapest_of_every_option(model):
     """With flywheels dear, the cheapest is a vessel, whose four sizes make a rugged search."""
     rules = only("vessel", "flywheel", costs={"flywheel": 20})
-    bare = case_of(model(**PUMPING_MAIN), TRIP | {"run": {"time_step": 0.05, "duration": 20}})
+    bare = case_of(model(**PUMPING_MAIN), TRIP | COARSE)
     chosen = design_protection(bare.study, {"protect": rules})
     bores = (0.01, 0.015, 0.02, 0.025, 0.032, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.15, 0.2)
     options = [
@@ -142,6 +142,58 @@ def test_where_nothing_passes_the_nearest_is_given(model, tmp_path):
 def test_with_every_kind_forbidden_nothing_passes(model):
     result = design_protection(model(**PUMPING_MAIN), TRIP | COARSE | {"protect": only()})
     assert codes(result, "error") == {"nothing_passes"} and result.protection.empty
+
+
+@pytest.mark.parametrize(("kind", "limit"), [("vessel", 70), ("flywheel", 85)])
+def test_a_design_holds_at_every_hour(model, kind, limit):
+    study = COARSE | {
+        "limits": {"max_surge_pressure": limit},
+        "screen": {"max_bursts": 0, "refine": 0, "start_time": 30},
+        "protect": only(kind),
+    }
+    result = design_protection(model(**two_hours(1, 1.2)), study)
+    assert result.verdict == "pass" and set(result.protection.kind) == {kind}
+    assert set(screen_events(result.study).events.verdict) == {"pass"}
+
+
+def test_a_short_duration_does_not_hide_a_vessels_upsurge(model):
+    long_main = PUMPING_MAIN | {
+        "junctions": "OUT 0 0 | RISE 5 0",
+        "reservoirs": "SUMP 2 | TOP 60",
+        "pipes": "P1 OUT RISE 1500 400 130 | P2 RISE TOP 1500 400 130",
+        "curves": "DUTY 190 73",
+    }
+    study = {
+        "events": [trip("U")],
+        "limits": {"max_surge_pressure": 85},
+        "run": {"duration": 8, "time_step": 0.05},
+        "protect": only("vessel"),
+    }
+    protected = design_protection(model(**long_main), study).study
+    assert simulate_surge(protected, {"run": {"duration": 300}}).verdict == "pass"
+    assert "not_settled" in codes(simulate_surge(protected, {"run": {"duration": 8}}))
+
+
+def test_a_slower_stroke_delays_the_events_after_it(model):
+    reopen = {"type": "valve", "link": "V", "to": 1, "at": 6, "over": 1}
+    study = {"events": [shut("V", 1), reopen], "limits": {"max_surge_pressure": 80}}
+    result = design_protection(model(**GRAVITY_MAIN), study | {"protect": only("stroke")})
+    closing, opening = result.study.events
+    assert result.verdict == "pass" and opening.at == closing.over + 5
+
+
+def test_a_flywheel_joins_its_pumps_own_entry(model):
+    result = design_protection(model(**PUMPING_MAIN), TRIP | COARSE | {"protect": only("flywheel")})
+    (pump,) = result.study.pumps
+    assert (pump.inertia, pump.flywheel) == (0.2, result.protection.inertia_kg_m2[0])
+
+
+def test_with_only_incurable_events_there_is_no_pass(profile):
+    result = design_protection(
+        profile((0, 0), (500, 30), (1000, 0)),
+        {"air": {"diameter": 0.3}, "limits": {"min_surge_pressure": 19.9}},
+    )
+    assert codes(result, "error") == {"not_designed_for"}
 
 
 def test_a_study_that_passes_gets_nothing():

@@ -197,7 +197,6 @@ def test_results_work_with_wntr_graphics():
         network,
         node_attribute=result.nodes["pressure_max_m"],
         link_attribute=result.pipes["pressure_min_m"],
-        ax=Figure().add_subplot(),
         show_plot=False,
     )
     assert ax.collections[0].get_array().max() == result.nodes.pressure_max_m.max()

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from models import PUMPING_MAIN, SMOOTH, G, area, codes, finding, trip
+from models import PUMPING_MAIN, SMOOTH, G, area, codes, finding, trip, two_hours
 
 import epasurge
 from epasurge import screen_events, simulate_surge
@@ -117,9 +117,14 @@ def test_each_row_is_rerun_by_surge_and_the_envelope_is_theirs(hilltown):
         envelope = getattr(result, table)
         highs = pd.concat([getattr(run, table).pressure_max_m for run in runs], axis=1)
         highs = highs.loc[envelope.index].to_numpy()
-        assert list(envelope.pressure_max_m) == pytest.approx(list(highs.max(axis=1)), abs=1e-6)
+        assert (envelope.pressure_max_m >= highs.max(axis=1) - 1e-6).all()
+        hours = envelope.event_max.str.extract(r"\(([\d.]+) h")[0].astype(float).to_numpy()
+        of_a_row = np.isclose(hours, events.start_h[envelope.rank_max - 1], atol=0.006)
         governing = highs[np.arange(len(highs)), envelope.rank_max - 1]
-        assert list(governing) == pytest.approx(list(highs.max(axis=1)), abs=1e-5)
+        assert of_a_row.sum() > 10
+        assert list(governing[of_a_row]) == pytest.approx(
+            list(envelope.pressure_max_m[of_a_row]), abs=1e-5
+        )
 
 
 def test_the_assumed_pipe_class_does_not_depend_on_the_hour():
@@ -132,6 +137,40 @@ def test_the_assumed_pipe_class_does_not_depend_on_the_hour():
         for start in ("0 h", "4 h")
     ]
     assert limits == pytest.approx([1.2 * 16e5 / 9806.65] * 2)
+
+
+def test_the_hour_of_highest_pressure_is_tried_though_its_flow_is_low(model):
+    path, study = (
+        model(**two_hours(0.8, 1.25)),
+        {"pumps": [{"link": "U", "flywheel": 0.7}], "run": {"time_step": 0.02}},
+    )
+    late = simulate_surge(
+        path, study | {"events": [trip("U")], "run": {"start": 3600, "time_step": 0.02}}
+    )
+    result = screen_events(path, BRIEF | study)
+    assert result.summary["pressure_max_m"] >= late.summary["pressure_max_m"] - 1e-6
+
+
+def test_the_envelope_covers_an_hour_that_is_not_the_rows(model):
+    path, fixed = model(**two_hours(1, 1.2)), {"time_step": 0.02}
+    peaks = [
+        simulate_surge(
+            path, {"events": [trip("U")], "run": fixed | {"start": start}}
+        ).nodes.pressure_max_m["OUT"]
+        for start in (0, 3600)
+    ]
+    result = screen_events(path, BRIEF | {"run": fixed})
+    assert result.events.start_h[0] == 0 and peaks[1] > peaks[0] + 5
+    assert result.nodes.pressure_max_m["OUT"] == pytest.approx(peaks[1])
+    assert result.nodes.event_max["OUT"] == "Power failure at U (1 h)"
+
+
+def test_a_studys_short_duration_does_not_cut_a_made_up_event(model):
+    path = model(
+        junctions="A 1 0 | B 1 1", reservoirs="R 60", pipes="P R A 500 150 130 | Q A B 500 100 130"
+    )
+    study = {"run": {"duration": 20}, "screen": {"hydrant_time": 0.5, "max_bursts": 0, "refine": 0}}
+    assert screen_events(path, study).events.pressure_max_m[0] > 120
 
 
 def test_valves_beyond_the_cap_are_named(model):

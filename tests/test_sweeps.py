@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from models import PUMPING_MAIN, SMOOTH, G, area, hazen_williams_loss, run, stop_demand, trip
+from models import PUMPING_MAIN, SMOOTH, G, area, codes, hazen_williams_loss, run, stop_demand, trip
 
 import epasurge
 from epasurge import InputError, simulate_surge, sweep_study
@@ -44,6 +44,19 @@ def test_a_grid_gives_joukowsky_in_each_case(line):
     assert result.sensitivity.pressure_max_change_m[0] == pytest.approx(
         0.9 * 500 * VELOCITY / G, rel=1e-3
     )
+
+
+def test_a_case_that_ends_before_its_event_is_an_error(line):
+    cases = swept(line, {"key": "events.1.over", "values": [4, 60]}).cases
+    assert list(cases.verdict) == ["pass", "fail"] and "ends before" in cases.error[1]
+
+
+def test_a_key_that_is_overruled_is_pointed_out(line):
+    assert "no_effect" in codes(
+        swept(line, {"key": "pipes.1.material", "values": ["steel", "pvc"]})
+    )
+    limits = {"key": "limits.max_surge_pressure", "values": [150, 200]}
+    assert "no_effect" not in codes(swept(line, limits))
 
 
 def test_a_list_pairs_its_values(line):
@@ -117,6 +130,7 @@ def test_a_profiles_pipe_is_rebuilt_for_each_case(profile):
         ({"key": "pipes.2.wave_speed", "values": [1]}, "from 1 to 1"),
         ({"key": "pipes.1.wavespeed", "values": [1]}, "Did you mean 'wave_speed'"),
         ({"key": "vessels.1.volume", "values": [1]}, r"no \[\[vessels\]\] entry"),
+        ({"key": "screen.valve_time", "values": [1]}, "change nothing"),
         ({"key": "run", "values": [1]}, "there is no key"),
         ({"key": "run.friction", "low": 1, "high": 2}, "not a number"),
         ({"key": "pipes.1.wave_speed", "values": ["3 kg"]}, "not a unit of velocity"),

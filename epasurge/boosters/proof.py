@@ -14,8 +14,8 @@ from epasurge.findings import Notes
 from epasurge.network.case import Case
 from epasurge.network.inp import load_inp
 from epasurge.network.model import Network
-from epasurge.transient.refining import simulate
-from epasurge.transient.simulate import Transient
+from epasurge.transient.driving import cores
+from epasurge.transient.simulate import Transient, prepare, run_on_grid, usual_step
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,8 @@ def station_surges(
             },
         )
         try:
-            transient = simulate(Case(network, study), effort=0.05)
+            prepared = prepare(Case(network, study))
+            transient = run_on_grid(prepared, usual_step(prepared, effort=0.2), threads=cores())
         except EpasurgeError as error:
             notes.add(
                 "warning",

@@ -42,7 +42,6 @@ class Batch:
         self._stack = ExitStack()
         self._pool: tuple[Executor, int] | None = None
         self._spent_alone = 0.0
-        self.simulated = self.resumed = 0
 
     def __enter__(self) -> Self:
         if not self.resources.is_local:
@@ -61,13 +60,11 @@ class Batch:
         for key in distinct:
             if self._journal and (saved := self._journal.get(key)):
                 done[key] = saved
-                self.resumed += 1
 
         def finish(key: str, outcome: Outcome) -> None:
             if self._journal and not outcome.error:  # a failure may be the machine's
                 self._journal.put(key, outcome)
             done[key] = outcome
-            self.simulated += 1
             self._progress(f"{stage}: {len(done)} of {len(distinct)}", len(done) / len(distinct))
 
         waiting = deque((key, job) for key, job in distinct.items() if key not in done)

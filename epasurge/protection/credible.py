@@ -20,7 +20,7 @@ from epasurge.study.schema import Study
 from epasurge.transient.pipe_fit import DEFAULT_WAVE_SPEED
 
 POWER_FAILURE, BLACKOUT, STUDY, BURST = "power failure", "total power failure", "study", "burst"
-HYDRANT = "hydrant shutting"
+HYDRANT, PUMP_STOP = "hydrant shutting", "pump stop"
 _LEAST_FLOW = 1e-5
 _LEAST_VELOCITY = 0.01
 _HYDRANT_MAIN = 0.0995
@@ -43,6 +43,13 @@ class Scenario:
     def is_curable(self) -> bool:
         """A hydrant is one of many, and is cured by how it is worked."""
         return self.event not in (BURST, HYDRANT) and not self.cuts_supply
+
+    def is_like(self, other: Scenario) -> bool:
+        """Whether what protects against this should do for `other` too."""
+        if self.event in (POWER_FAILURE, PUMP_STOP, BLACKOUT):
+            shared = set(self.elements) & set(other.elements)
+            return other.event in (POWER_FAILURE, PUMP_STOP, self.event) and bool(shared)
+        return (self.event, self.elements) == (other.event, other.elements)
 
 
 Candidate = list[Scenario]
@@ -79,7 +86,9 @@ class _Lister:
         self, event: str, elements: list[str], row: int, *events: dict[str, Any], lost: Any = ()
     ) -> Scenario:
         state = self.hours.states[row]
-        study = self.case.study.changed(events=events, run={"start": state.time, "record": None})
+        # The study's duration is for its own events, and could end before these do.
+        run = {"start": state.time, "record": None, "duration": None}
+        study = self.case.study.changed(events=events, run=run)
         cuts = len(lost) > 0 and _cuts_supply(state, list(lost))
         return Scenario(event, tuple(elements), study, cuts)
 
@@ -107,7 +116,7 @@ class _Lister:
         start = {"type": "pump_start", "links": name, "over": _IDLE_START}
         trip = {"type": "pump_trip", "links": name, "at": _IDLE_TRIPS_AT}
         rows = self.standing(pump, [pump])
-        return [self.scenario("pump stop", name, row, start, trip) for row in rows]
+        return [self.scenario(PUMP_STOP, name, row, start, trip) for row in rows]
 
     def standing(self, pump: int, station: list[int]) -> list[int]:
         """The hours at which a pump could start: off, and with another of its station off too."""
@@ -138,7 +147,7 @@ class _Lister:
                 if len(station) == 1 and failure:  # its stop is its station's power failure
                     stops = failure
                 else:
-                    stops = self.trips("pump stop", [pump]) or self.idle_trip(pump)
+                    stops = self.trips(PUMP_STOP, [pump]) or self.idle_trip(pump)
                     yield stops
                 yield self.starts(pump, station)
                 unrun += [] if stops else [pump]

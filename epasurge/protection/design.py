@@ -11,17 +11,15 @@ from epasurge.protection import remarks
 from epasurge.protection.batch import Batch
 from epasurge.protection.credible import STUDY, Scenario
 from epasurge.protection.families import Design, applied
-from epasurge.protection.jobs import Job, Outcome, Recipe
-from epasurge.protection.proof import AS_SURGE, Proof, Prover
-from epasurge.protection.screening import Screening, screen
+from epasurge.protection.jobs import Job, Outcome
+from epasurge.protection.proof import AS_SURGE, SEARCH, Proof, Prover
+from epasurge.protection.screening import Screening, screen, spare_runs
 from epasurge.protection.search import Designer
 from epasurge.protection.siting import Siting, avoided
 from epasurge.protection.trials import Bench, Trial
-from epasurge.transient import timing
-from epasurge.transient.simulate import prepare
+from epasurge.transient.simulate import prepare, usual_step
 
-_SEARCH = Recipe(effort=0.1, longest=2)
-_MOST_RECHECKED = 30
+_MOST_ALIKE = 12
 _MOST_PROOFS = 4
 
 
@@ -35,7 +33,6 @@ class Stage:
     options: list[Trial]
     """The best of each kind, the choice first. Empty if the event needs nothing."""
     proof: Proof
-    search_step: float
     tried: int
     after: Trial
     """With every stage's devices."""
@@ -50,7 +47,6 @@ class Protection:
     case: Case
     stages: list[Stage]
     notes: Notes
-    screening: Screening | None
 
     @property
     def design(self) -> Design:
@@ -77,50 +73,78 @@ def _choose(options: list[Trial], designer: Designer, prover: Prover) -> tuple[l
         return [chosen, *sorted(options, key=designer.whole.rank)], proofs[k]
 
 
-def _stage(case: Case, scenario: Scenario, earlier: Design, batch: Batch) -> Stage:
-    current = _with(case, scenario, earlier)
-    prepared = prepare(current)
-    step = current.study.run.time_step or timing.choose_time_step(
-        prepared.layout, prepared.script, prepared.horizon.least, _SEARCH.effort
-    )
-    searched = Case(case.network, current.study.changed(run={"time_step": step}))
-    bench, prover = Bench(searched, _SEARCH, batch, "Searching"), Prover(current, batch)
+def _search(case: Case, step: float, batch: Batch, **run: float) -> tuple[Bench, Trial]:
+    fixed = Case(case.network, case.study.changed(run={"time_step": step, **run}))
+    bench = Bench(fixed, SEARCH, batch, "Searching")
     (bare,) = bench.run([()])
     if bare.outcome.error:
         raise SolverError(bare.outcome.error)
+    return bench, bare
+
+
+def _stage(
+    case: Case, scenario: Scenario, alike: list[Scenario], earlier: Design, batch: Batch
+) -> Stage:
+    current = _with(case, scenario, earlier)
+    prepared = prepare(current)
+    step = usual_step(prepared, SEARCH.effort)
+    fitted = [replace(other, study=applied(earlier, other.study)) for other in alike[:_MOST_ALIKE]]
+    prover = Prover(current, fitted, case.study.run.duration or 0.0, batch)
+    bench, bare = _search(current, step, batch)
     options, proof = list[Trial](), prover.check((), bare) if bare.passes else None
-    if proof is None or not proof.holds:
-        if proof:  # only a finer run fails, so the search needs that grid
-            failing = max(proof.as_surge, proof.longer, key=Trial.score).outcome
-            step, duration = failing.time_step, failing.duration
-            finer = current.study.changed(run={"time_step": step, "duration": duration})
-            bench = Bench(Case(case.network, finer), _SEARCH, batch, "Searching")
-            (bare,) = bench.run([()])
+    if proof and not proof.holds:  # only a finer run fails, so the search needs that grid
+        failing = max(proof.as_surge, proof.longer, key=Trial.score).outcome
+        bench, bare = _search(current, failing.time_step, batch, duration=failing.duration)
+    if not bare.passes:
         designer = Designer(Siting(prepared))
-        options = bench.drive(designer.options(bare))
-        options = [t for t in options if t.design and not t.outcome.error]
+        options = [
+            t for t in bench.drive(designer.options(bare)) if t.design and not t.outcome.error
+        ]
         if any(trial.score() < bare.score() for trial in options):
             options, proof = _choose(options, designer, prover)
-        else:
-            proof = prover.check((), bare)
+    proof = proof or prover.check((), bare)
     unprotected = Case(case.network, scenario.study.changed(run={"verify": True}))
     (before,) = batch.run([Job(unprotected, AS_SURGE)], "Simulating with no protection")
-    return Stage(scenario, before, options, proof, step, len(bench.tried), proof.as_surge)
+    return Stage(scenario, before, options, proof, len(bench.tried), proof.as_surge)
 
 
-def _curable(screening: Screening, notes: Notes) -> list[Scenario]:
-    """The failing events that a device can cure, worst first; or else the worst that passes."""
-    run = [event for event in screening.events if not event.outcome.error]
-    failing = [event.scenario for event in run if event.outcome.failed]
-    remarks.note_incurable([s for s in failing if not s.is_curable], notes)
-    curable = [s for s in failing if s.is_curable]
-    return curable or [event.scenario for event in run if event.scenario.is_curable][:1]
+def _best_stage(
+    case: Case, scenario: Scenario, others: list[Scenario], earlier: Design, batch: Batch
+) -> Stage:
+    """If no design for it can be grown to suit a like event, that one is designed for."""
+    alike = [other for other in others if other is not scenario and scenario.is_like(other)]
+    stage = _stage(case, scenario, alike, earlier, batch)
+    if (blamed := stage.proof.longer.instead) is None:
+        return stage
+    harder = next(
+        other
+        for other in alike
+        if (other.event, other.elements, other.study.run)
+        == (blamed.event, blamed.elements, blamed.study.run)
+    )
+    second = _stage(
+        case, harder, [scenario, *(s for s in alike if s is not harder)], earlier, batch
+    )
+    return second if second.passes else stage
+
+
+def _curable(screening: Screening, notes: Notes) -> tuple[list[Scenario], list[Scenario]]:
+    """Each hour of the curable events: those that fail, worst first, and the rest."""
+    rows = [event for event in screening.events if not event.outcome.error]
+    runs = [run for _, run in screening.runs if not run.outcome.error and run.scenario.is_curable]
+    incurable = [e.scenario for e in rows if e.outcome.failed and not e.scenario.is_curable]
+    remarks.note_incurable(incurable, bool(runs), notes)
+    untried = [hour for event in rows for hour in event.untried_hours if hour.is_curable]
+    return (
+        [run.scenario for run in runs if run.outcome.failed],
+        [run.scenario for run in runs if not run.outcome.failed] + untried,
+    )
 
 
 def _still_failing(
     case: Case, scenarios: list[Scenario], design: Design, batch: Batch
 ) -> list[Scenario]:
-    jobs = [Job(_with(case, scenario, design), _SEARCH) for scenario in scenarios]
+    jobs = [Job(_with(case, scenario, design), SEARCH) for scenario in scenarios]
     outcomes = batch.run(jobs, "Trying the other events")
     return [
         s
@@ -129,32 +153,43 @@ def _still_failing(
     ]
 
 
+def _proved_together(case: Case, stages: list[Stage], design: Design, batch: Batch) -> list[Stage]:
+    cases = [_with(case, stage.scenario, design) for stage in stages]
+    jobs = [Job(Case(c.network, c.study.changed(run={"verify": True})), AS_SURGE) for c in cases]
+    return [
+        replace(stage, after=Trial(design, outcome))
+        for stage, outcome in zip(stages, batch.run(jobs, "Proving all together"), strict=True)
+    ]
+
+
 def protect(case: Case, batch: Batch, screening: Screening | None = None) -> Protection:
-    notes, settings = Notes(), case.study.protect
+    notes = Notes()
     avoided(case)  # a wrong id is refused before any work
     if case.study.events and (screening is None or screening.events):
-        waiting = [Scenario(STUDY, (), case.study)]
+        # A device slows the surge, so a duration that suits the bare pipe may end before its worst.
+        failing, passing = (
+            [Scenario(STUDY, (), case.study.changed(run={"duration": None}))],
+            list[Scenario](),
+        )
     else:
         screening = screening or screen(case, batch)
         notes.findings += [f for f in screening.notes.findings if f.code in remarks.NOT_SCREENED]
-        waiting = _curable(screening, notes)
-    others, unchecked = waiting[1:_MOST_RECHECKED], waiting[_MOST_RECHECKED:]
-    stages: list[Stage] = []
+        failing, passing = _curable(screening, notes)
+    # A device can make another event worse, so those that passed are tried again too.
+    others, unchecked = failing + passing[: spare_runs(case)], passing[spare_runs(case) :]
+    waiting, stages = failing or passing[:1], list[Stage]()
     design: Design = ()
-    while waiting and len(stages) < settings.max_events:
-        stages.append(_stage(case, waiting[0], design, batch))
-        design += stages[-1].proof.design
-        others = [scenario for scenario in others if scenario is not waiting[0]]
-        waiting = _still_failing(case, others, design, batch)
+    while waiting and len(stages) < case.study.protect.max_events:
+        stages.append(stage := _best_stage(case, waiting[0], others, design, batch))
+        design += stage.proof.design
+        others = [
+            other
+            for other in others
+            if other is not stage.scenario and (stage.passes or not stage.scenario.is_like(other))
+        ]
+        waiting = _still_failing(case, others, design, batch) if failing or design else []
     if len(stages) > 1:
-        cases = [_with(case, stage.scenario, design) for stage in stages]
-        jobs = [
-            Job(Case(c.network, c.study.changed(run={"verify": True})), AS_SURGE) for c in cases
-        ]
-        stages = [
-            replace(stage, after=Trial(design, outcome))
-            for stage, outcome in zip(stages, batch.run(jobs, "Proving all together"), strict=True)
-        ]
-    protection = Protection(case, stages, notes, screening)
-    remarks.note_design(protection, waiting, unchecked)
+        stages = _proved_together(case, stages, design, batch)
+    protection = Protection(case, stages, notes)
+    remarks.note_design(protection, waiting, unchecked if design else [])
     return protection

@@ -276,8 +276,17 @@ def flywheels(siting: Siting) -> Family | None:
     fitted = {name: settings_of(siting.case, links.index[name]).flywheel for name in names}
 
     def build(study: Study, inertia: float) -> Study:
-        added = [{"link": name, "flywheel": has + inertia} for name, has in fitted.items()]
-        return study.adding(pumps=added)
+        """In a pump's last entry, if it has one, so that no later entry overrules another."""
+        entries: list[Any] = list(study.pumps)
+        last = {entry.link: k for k, entry in enumerate(entries)}
+        for name, has in fitted.items():
+            if name in last:
+                entries[last[name]] = entries[last[name]].model_copy(
+                    update={"flywheel": has + inertia}
+                )
+            else:
+                entries.append({"link": name, "flywheel": has + inertia})
+        return study.changed(pumps=entries)
 
     return Family(
         "flywheel",
@@ -331,8 +340,7 @@ def strokes(siting: Siting) -> Family | None:
             ]
             keys = stretched(event, event.span[1] - event.span[0] + more, sum(before))
             changed.append(event.model_copy(update=keys))
-        longer = {"duration": study.run.duration + sum(extra)} if study.run.duration else {}
-        return study.changed(events=changed, run=longer)
+        return study.changed(events=changed)
 
     return Family(
         "stroke",

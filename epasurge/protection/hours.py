@@ -9,7 +9,7 @@ from epasurge.network.steady import SteadyState
 
 # States this near the extreme are as good, and an hour that is already solved is cheaper.
 _NEAR_FLOW, _NEAR_PRESSURE = 0.02, 0.5
-_STRONG_FLOW, _FELT_FLOW = 0.7, 0.3
+_FELT_FLOW = 0.1
 MOST_HOURS = 6
 
 
@@ -53,8 +53,11 @@ class Hours:
         return self._each_setting(rows, -self.pressure[:, low_at], among)
 
     def by_flow(self, flow: Floats, low_at: int, high_at: int) -> list[int]:
-        """When the flow is greatest; and then by pressure, among the times when it is strong."""
+        """When the flow is greatest; and then by pressure, since a pump gives least when that is
+        high.
+        """
         most = flow.max()
+        felt = flow >= _FELT_FLOW * most
         first = self._pick(flow, flow > 0, _NEAR_FLOW * most)
-        strong = self.by_pressure(low_at, high_at, flow >= _STRONG_FLOW * most)[:2]
-        return self._each_setting([first, *strong], flow, flow >= _FELT_FLOW * most)
+        pressed = self.by_pressure(low_at, high_at, felt)[:2]
+        return self._each_setting([first, *pressed], flow, felt)

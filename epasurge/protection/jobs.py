@@ -11,10 +11,9 @@ from epasurge.findings import Notes
 from epasurge.network.case import Case
 from epasurge.network.model import Floats, Ints
 from epasurge.progress import Progress, no_progress
-from epasurge.transient import timing
 from epasurge.transient.refining import simulate
 from epasurge.transient.section import SurgeSection, surge_section
-from epasurge.transient.simulate import DeviceOutcome, Transient, prepare, run_on_grid
+from epasurge.transient.simulate import DeviceOutcome, Transient, prepare, run_on_grid, usual_step
 
 _HISTORY_POINTS = 1500
 _MOST_HISTORIES = 4
@@ -124,9 +123,7 @@ def _run(job: Job, progress: Progress) -> Transient:
         return simulate(case, progress, effort=recipe.effort, threads=1)
     prepared = prepare(case, progress)
     horizon = prepared.horizon
-    step = case.study.run.time_step or timing.choose_time_step(
-        prepared.layout, prepared.script, horizon.least, recipe.effort
-    )
+    step = usual_step(prepared, recipe.effort)
     if horizon.extension:
         most = recipe.longest * horizon.least
         prepared = replace(prepared, horizon=replace(horizon, most=most, venting=4 * most))

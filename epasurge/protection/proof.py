@@ -6,12 +6,16 @@ from dataclasses import dataclass
 
 from epasurge.network.case import Case
 from epasurge.protection.batch import Batch
+from epasurge.protection.credible import Scenario
 from epasurge.protection.families import Design, applied, cost_of
-from epasurge.protection.jobs import Job, Recipe
+from epasurge.protection.jobs import Job, Outcome, Recipe
+from epasurge.protection.journal import job_digest
 from epasurge.protection.sizing import one_size_down
 from epasurge.protection.trials import Trial
+from epasurge.study.schema import Study
 
 AS_SURGE = Recipe(refine=True, pictures=True)
+SEARCH = Recipe(effort=0.1, longest=2)
 _GROWTH = (1, 3)
 _MOST_TRIES = 3
 
@@ -21,7 +25,7 @@ class Proof:
     as_surge: Trial
     """Just as `surge` runs the protected study."""
     longer: Trial
-    """At half the search's step, for twice as long."""
+    """At half the search's step, for twice as long; or a like event that fails."""
     smaller: list[Trial]
     """With each part in turn a size down."""
 
@@ -35,27 +39,49 @@ class Proof:
 
 
 class Prover:
-    def __init__(self, case: Case, batch: Batch) -> None:
-        self._case, self._batch = case, batch
-        self._tried: dict[tuple[Design, bool], Trial] = {}
+    """A design must also pass the event's other hours, and the events that are `alike`."""
 
-    def _run(self, asked: list[tuple[Design, bool]], searched: Trial) -> list[Trial]:
-        longer = {
-            "time_step": searched.outcome.time_step / 2,
-            "duration": 2 * searched.outcome.duration,
+    def __init__(
+        self, case: Case, alike: list[Scenario], least_duration: float, batch: Batch
+    ) -> None:
+        self._case, self._alike, self._batch = case, alike, batch
+        self._least_duration = least_duration
+        self._outcomes: dict[str, Outcome] = {}
+
+    def _run(self, jobs: list[Job]) -> list[Outcome]:
+        keys = [job_digest(job) for job in jobs]
+        new = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self._outcomes}
+        self._outcomes |= zip(
+            new, self._batch.run(list(new.values()), "Proving the design"), strict=True
+        )
+        return [self._outcomes[key] for key in keys]
+
+    def _job(self, design: Design, study: Study, recipe: Recipe, **run: object) -> Job:
+        return Job(Case(self._case.network, applied(design, study).changed(run=run)), recipe)
+
+    def _longer_job(self, design: Design, searched: Trial) -> Job:
+        step = searched.outcome.time_step / 2
+        duration = max(2 * searched.outcome.duration, self._least_duration)
+        return self._job(design, self._case.study, Recipe(), time_step=step, duration=duration)
+
+    def _longer(self, designs: list[Design], searched: Trial) -> list[Trial]:
+        """Each one's longer run; or, if that passes, the first like event that does not."""
+        outcomes = self._run([self._longer_job(design, searched) for design in designs])
+        trials = {
+            design: Trial(design, outcome)
+            for design, outcome in zip(designs, outcomes, strict=True)
         }
-        new, jobs = [key for key in dict.fromkeys(asked) if key not in self._tried], []
-        for design, as_surge in new:
-            study = applied(design, self._case.study)
-            study = study.changed(run={"verify": True} if as_surge else longer)
-            jobs.append(Job(Case(self._case.network, study), AS_SURGE if as_surge else Recipe()))
-        for key, outcome in zip(new, self._batch.run(jobs, "Proving the design"), strict=True):
-            self._tried[key] = Trial(key[0], outcome)
-        return [self._tried[key] for key in asked]
+        pairs = [(d, s) for d, trial in trials.items() if trial.passes for s in self._alike]
+        outcomes = self._run([self._job(design, s.study, SEARCH) for design, s in pairs])
+        for (design, scenario), outcome in zip(pairs, outcomes, strict=True):
+            if trials[design].passes and not (other := Trial(design, outcome, scenario)).passes:
+                trials[design] = other
+        return [trials[design] for design in designs]
 
     def check(self, design: Design, searched: Trial) -> Proof:
-        as_surge, longer = self._run([(design, True), (design, False)], searched)
-        return Proof(as_surge, longer, [])
+        as_surge = self._job(design, self._case.study, AS_SURGE, verify=True)
+        outcome, _ = self._run([as_surge, self._longer_job(design, searched)])
+        return Proof(Trial(design, outcome), self._longer([design], searched)[0], [])
 
     def _grow(self, failed: Proof, searched: Trial) -> Proof:
         """The cheapest of a few larger designs that holds, or else the one that failed."""
@@ -70,7 +96,7 @@ class Prover:
             for group in groups
         }
         larger = sorted((d for d in grown if d != design), key=lambda d: cost_of(d, costs))
-        hopeful = [t for t in self._run([(d, False) for d in larger], searched) if t.passes]
+        hopeful = [t for t in self._longer(larger, searched) if t.passes]
         for trial in hopeful[:_MOST_TRIES] + hopeful[_MOST_TRIES:][-1:]:
             if (proof := self.check(trial.design, searched)).holds:
                 return proof
@@ -83,7 +109,7 @@ class Prover:
             return proof
         while True:
             designs = [one_size_down(proof.design, k) for k in range(len(proof.design))]
-            smaller = self._run([(design, False) for design in designs], searched)
+            smaller = self._longer(designs, searched)
             for k, trial in enumerate(smaller):
                 if trial.passes:
                     if (lesser := self.check(trial.design, searched)).holds:

@@ -66,6 +66,8 @@ def why_not(trial: Trial) -> Text:
     ]
     if MOST_GAS < trial.gas_share < 1:
         reasons.append(Text("only {water:.1%} of a vessel stays water", water=1 - trial.gas_share))
+    if trial.instead:
+        return Text("{why} ({what})", why=joined(reasons), what=event_name(trial.instead))
     return joined(reasons)
 
 
@@ -75,10 +77,11 @@ def _listed(scenarios: list[Scenario]) -> Text:
     return joined(names + more * (len(scenarios) > _MOST_NAMED))
 
 
-def note_incurable(scenarios: list[Scenario], notes: Notes) -> None:
+def note_incurable(scenarios: list[Scenario], any_curable: bool, notes: Notes) -> None:
+    """With nothing else to design for, a pass would say nothing true."""
     if scenarios:
         notes.add(
-            "warning",
+            "warning" if any_curable else "error",
             "not_designed_for",
             [name for scenario in scenarios for name in scenario.elements],
             "Not designed for: {count:#failing event} that surge devices do not cure ({events}). A "
@@ -132,7 +135,7 @@ def note_design(protection: Protection, failing: list[Scenario], unchecked: list
             "error",
             "events_still_fail",
             [name for scenario in failing for name in scenario.elements],
-            "With this protection, limits are still broken in {count:#other event} ({events}). "
+            "With this protection, limits are still broken in {count:#other run} ({events}). "
             "Raise [protect] max_events to design for more.",
             count=failing,
             events=_listed(failing),
@@ -142,8 +145,8 @@ def note_design(protection: Protection, failing: list[Scenario], unchecked: list
             "warning",
             "events_not_rechecked",
             (),
-            "The {count:#failing event} of least harm were not tried with this protection. Run "
-            "`epasurge screen` on protected.toml.",
+            "As the model is large, {count:#run} of mild events were not made with this "
+            "protection. Run `epasurge screen` on protected.toml.",
             count=unchecked,
         )
     for kind, (code, template) in _CAUTIONS.items():
@@ -164,6 +167,11 @@ def note_design(protection: Protection, failing: list[Scenario], unchecked: list
         flywheel=families.MOST_FLYWHEEL,
         stroke=families.LONGEST_STROKE,
     )
+    if protection.case.study.run.duration:
+        notes.assume(
+            "The study's duration is set aside, since protection slows a surge: each run goes on "
+            "until its extremes have passed, and the proof for at least that duration."
+        )
     if settings.forbid or settings.avoid:
         notes.assume(
             "Ruled out: {ids:ids}.",

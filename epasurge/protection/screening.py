@@ -23,7 +23,13 @@ _FINE = Recipe(effort=0.3, refine=True, pictures=True)
 _MOST_SECOND_TRIES = 250_000
 _LEAST_SECOND_TRIES = 20
 _MOST_REPORTED = 5
-_CAVEATS = ("not_converged", "verdict_within_error", "not_settled", "coarse_step")
+_CAVEATS = (
+    "not_converged",
+    "verdict_within_error",
+    "not_settled",
+    "coarse_step",
+    "event_after_end",
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,8 @@ class Screened:
     scenario: Scenario
     outcome: Outcome
     refined: bool = False
+    other_hours: tuple[Screened, ...] = ()
+    untried_hours: tuple[Scenario, ...] = ()
 
     @property
     def badness(self) -> tuple[bool, bool, float, float]:
@@ -48,6 +56,12 @@ class Screening:
     events: list[Screened]
     """Worst first. Those that could not be run come last."""
     notes: Notes
+
+    @property
+    def runs(self) -> list[tuple[int, Screened]]:
+        """Every hour that was tried, each with its event's rank. Those of the rows come first."""
+        ranked = list(enumerate(self.events, 1))
+        return ranked + [(rank, hour) for rank, event in ranked for hour in event.other_hours]
 
 
 def event_name(scenario: Scenario) -> Text:
@@ -80,14 +94,23 @@ def _worst_first(events: list[Screened]) -> list[int]:
     return sorted(range(len(events)), key=lambda k: events[k].badness, reverse=True)
 
 
+def spare_runs(case: Case) -> int:
+    """How many coarse runs a second look may take."""
+    return max(_MOST_SECOND_TRIES // len(case.network.links), _LEAST_SECOND_TRIES)
+
+
 def _try_other_hours(
     case: Case, candidates: list[Candidate], events: list[Screened], batch: Batch, notes: Notes
 ) -> None:
     tries = [(k, scenario) for k in _worst_first(events) for scenario in candidates[k][1:]]
-    most = max(_MOST_SECOND_TRIES // len(case.network.links), _LEAST_SECOND_TRIES)
+    most = spare_runs(case)
     tried = _run(case, [s for _, s in tries[:most]], _COARSE, batch, "Trying other hours")
     for (k, _), other in zip(tries, tried, strict=False):
-        events[k] = max(events[k], other, key=lambda event: event.badness)
+        hours = [replace(events[k], other_hours=()), *events[k].other_hours, other]
+        worst, *rest = sorted(hours, key=lambda event: event.badness, reverse=True)
+        events[k] = replace(worst, other_hours=tuple(rest))
+    for k, scenario in tries[most:]:
+        events[k] = replace(events[k], untried_hours=(*events[k].untried_hours, scenario))
     if untried := {k for k, _ in tries[most:]}:
         notes.add(
             "info",
@@ -102,14 +125,17 @@ def _try_other_hours(
 def _refine_worst(case: Case, events: list[Screened], batch: Batch) -> None:
     """An event that refining brings to the top is refined in its turn, once."""
     for _ in range(2):
-        worst = _worst_first(events)[: case.study.screen.refine]
+        ranked, count = _worst_first(events), case.study.screen.refine
+        # Bursts can fill the top, and the worst that a device can cure is the one to act on.
+        curable = [k for k in ranked if events[k].scenario.is_curable][: min(count, 1)]
+        worst = dict.fromkeys(ranked[:count] + curable)
         due = [k for k in worst if not events[k].refined and not events[k].outcome.error]
         scenarios = [events[k].scenario for k in due]
         verified = [replace(s, study=s.study.changed(run={"verify": True})) for s in scenarios]
         for k, fine in zip(
             due, _run(case, verified, _FINE, batch, "Refining the worst"), strict=True
         ):
-            events[k] = replace(fine, scenario=events[k].scenario)
+            events[k] = replace(events[k], outcome=fine.outcome, refined=True)
 
 
 def _report(events: list[Screened], notes: Notes) -> None:
@@ -117,23 +143,26 @@ def _report(events: list[Screened], notes: Notes) -> None:
     told = failing[:_MOST_REPORTED] + [event for event in events if event.refined]
     notes.assumptions += merged(t for event in events for t in event.outcome.notes.assumptions)
     for event in events:
-        scenario, outcome = event.scenario, event.outcome
-        what = {"what": event_name(scenario)}
-        if outcome.error:
-            template = "{what} could not be simulated: {error}"
-            notes.add(
-                "error", "surge_not_run", scenario.elements, template, **what, error=outcome.error
-            )
-        if not any(event is other for other in told):
+        for hour in (event, *event.other_hours):
+            if hour.outcome.error:
+                notes.add(
+                    "error" if hour is event else "warning",
+                    "surge_not_run",
+                    hour.scenario.elements,
+                    "{what} could not be simulated: {error}",
+                    what=event_name(hour.scenario),
+                    error=hour.outcome.error,
+                )
+        if not any(event is other for other in told) and event.scenario.event != STUDY:
             continue
-        for finding in outcome.notes.findings:
+        for finding in event.outcome.notes.findings:
             if finding.severity == "error" or finding.code in _CAVEATS:
                 notes.add(
                     finding.severity,
                     finding.code,
-                    scenario.elements,
+                    event.scenario.elements,
                     "{what}: {message}",
-                    **what,
+                    what=event_name(event.scenario),
                     message=finding.message,
                 )
     if len(failing) > _MOST_REPORTED:

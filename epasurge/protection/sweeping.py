@@ -13,14 +13,24 @@ from epasurge.errors import InputError
 from epasurge.findings import Notes
 from epasurge.network.case import Case
 from epasurge.network.loading import reopened
+from epasurge.network.model import Floats
 from epasurge.protection.batch import Batch
 from epasurge.protection.jobs import Job, Outcome, Recipe
+from epasurge.protection.sensitivity import main_effects
 from epasurge.study.batches import Sweep, Vary
 from epasurge.study.keys import Key, read_value, with_values
 from epasurge.study.schema import Study
 
 MAX_CASES = 100_000
 _BASE = Recipe(effort=0.05, refine=True)
+_UNREAD = {"screen", "protect", "booster"} | {
+    f"run.{name}" for name in ("verify", "tolerance", "relative_tolerance", "record")
+}
+_FELT = 1e-6
+_CAVEATS = {
+    "not_settled": "In {count:#case}, the run ended too soon to be sure. Give a longer duration.",
+    "coarse_step": "In {count:#case}, the step is coarse for the event. Give a shorter time_step.",
+}
 _UNKNOWNS = {
     "factors.wave_speed": (0.8, 1.0, 1.2),
     "factors.inertia": (0.5, 1.0, 2.0),
@@ -43,6 +53,8 @@ class Swept:
     keys: list[Key]
     values: list[tuple[Any, ...]]
     outcomes: list[Outcome]
+    effects: Floats | None
+    """By key: how far it moves the lowest pressure, the highest, and the harm."""
     base: Outcome
     notes: Notes
 
@@ -69,6 +81,8 @@ def _unknowns(study: Study, notes: Notes) -> list[Input]:
 
 def _input(study: Study, vary: Vary) -> Input:
     key = Key.find(study, vary.key)
+    if key.table in _UNREAD or f"{key.table}.{key.field}" in _UNREAD:
+        raise InputError(f"'{key.text}' has no part in a sweep's runs, so it would change nothing.")
     if vary.values:
         return Input(key, tuple(read_value(key, v, vary.needs_units) for v in vary.values), False)
     if key.measure is None:
@@ -112,6 +126,20 @@ def _combinations(inputs: list[Input], settings: Sweep) -> list[tuple[Any, ...]]
     return list(zip(*levels, strict=True))
 
 
+def _finished(outcome: Outcome) -> Outcome:
+    if any(finding.code == "event_after_end" for finding in outcome.notes.findings):
+        return Outcome("The run ends before its events do. Give a longer duration, or none.")
+    return outcome
+
+
+def _effects(values: list[tuple[Any, ...]], outcomes: list[Outcome]) -> Floats | None:
+    run = [(row, o) for row, o in zip(values, outcomes, strict=True) if not o.error]
+    if len(run) < 2:
+        return None
+    results = np.array([(*outcome.pressures, outcome.harm) for _, outcome in run])
+    return main_effects(list(zip(*(row for row, _ in run), strict=True)), results - results[0])
+
+
 def _note(swept: Swept) -> None:
     notes, outcomes = swept.notes, swept.outcomes
     notes.assumptions += swept.base.notes.assumptions
@@ -128,11 +156,14 @@ def _note(swept: Swept) -> None:
             count=broken,
             error=broken[0].error,
         )
-    if count := sum(any(f.code == "not_settled" for f in o.notes.findings) for o in outcomes):
-        template = (
-            "In {count:#case}, extremes were still growing at the end. Give a longer duration."
-        )
-        notes.add("warning", "not_settled", (), template, count=count)
+    for code, template in _CAVEATS.items():
+        if count := sum(any(f.code == code for f in o.notes.findings) for o in outcomes):
+            notes.add("warning", code, (), template, count=count)
+    for k, key in enumerate(swept.keys if swept.effects is not None else ()):
+        assert swept.effects is not None
+        if len({row[k] for row in swept.values}) > 1 and swept.effects[k].max() < _FELT:
+            template = "Varying {key} changes nothing. Check that no other key overrules it."
+            notes.add("warning", "no_effect", (), template, key=key.text)
     for finding in swept.base.notes.findings:
         if finding.code in ("not_converged", "coarse_step"):
             template = "For the study as it stands: {message}"
@@ -168,7 +199,8 @@ def sweep(case: Case, batch: Batch) -> Swept:
             jobs[number] = Job(reopened(case, varied), Recipe())
         except InputError as error:
             outcomes[number] = Outcome(" ".join(str(error).split("\n")))
-    outcomes |= zip(jobs, batch.run(list(jobs.values()), "Sweeping"), strict=True)
-    swept = Swept(case, keys, values, [outcomes[k] for k in range(len(values))], base, notes)
+    outcomes |= zip(jobs, map(_finished, batch.run(list(jobs.values()), "Sweeping")), strict=True)
+    in_order = [outcomes[k] for k in range(len(values))]
+    swept = Swept(case, keys, values, in_order, _effects(values, in_order), base, notes)
     _note(swept)
     return swept

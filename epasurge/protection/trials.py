@@ -13,6 +13,7 @@ from epasurge.errors import InputError
 from epasurge.network.case import Case
 from epasurge.network.model import Mask
 from epasurge.protection.batch import Batch
+from epasurge.protection.credible import Scenario
 from epasurge.protection.families import Design, applied
 from epasurge.protection.jobs import Job, Outcome, Recipe
 
@@ -29,6 +30,8 @@ Found = TypeVar("Found")
 class Trial:
     design: Design
     outcome: Outcome
+    instead: Scenario | None = None
+    """The like event that this is of, where that fails and the one designed for does not."""
 
     @property
     def gas_share(self) -> float:

@@ -44,9 +44,11 @@ def _machine_code(system: System, progress: Progress) -> Any:
     """The compiled function itself, which spares each call from working out the types again."""
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined,unused-ignore]
         return advance
-    types = tuple(numba.typeof(value) for value in (system, 0, _NO_STEPS))
     with event.install_listener("numba:compile", _Announcer(progress)):
-        return advance.compile(types)  # type: ignore[attr-defined]
+        advance(system, 0, _NO_STEPS)
+    # Every system has the same types, so there is one compiled form.
+    (compiled,) = advance.overloads.values()  # type: ignore[attr-defined]
+    return compiled.entry_point
 
 
 @contextmanager

@@ -45,7 +45,7 @@ class March:
     """A row for each step and one for the start, and a column for each probe."""
     seconds: float
     settled: bool
-    """False if extremes were still being set near the end."""
+    """False if extremes were still being set near the end, or a vessel had yet to swing back."""
 
 
 class _Watch:
@@ -78,13 +78,16 @@ class _Watch:
         before, self._air = self._air, float(valves.mass[valves.area_out > 0].sum())
         return self._air < before
 
-    def quiet(self, now: float) -> bool:
+    def swung_back(self, now: float) -> bool:
         """A vessel's upsurge comes at about three times the time of its fullest expansion."""
+        return now - self._begins >= 4 * (self._last_swell - self._begins)
+
+    def quiet(self, now: float) -> bool:
         system, elapsed = self._system, now - self._begins
         valves = system.devices.air_valves
         return not (
             elapsed < 1.5 * (self.last_extreme - self._begins)
-            or elapsed < 4 * (self._last_swell - self._begins)
+            or not self.swung_back(now)
             or (valves.volume[valves.area_out > 0] > 0).any()
             or system.nodes.cavity.any()
             or system.points.open_cavities.any()
@@ -153,4 +156,6 @@ def march(
     if not (finite := np.isfinite(grid.heads(done))).all():
         name = assembly.layout.case.network.links.ids[grid.link[np.argmin(finite)]]
         raise SolverError(f"The head in {name} is no longer finite at {done * time_step:.6g} s.")
-    return March(done, np.concatenate(rows), seconds, watch.last_extreme < 0.9 * done * time_step)
+    now = done * time_step
+    settled = watch.last_extreme < 0.9 * now and watch.swung_back(now)
+    return March(done, np.concatenate(rows), seconds, settled)

@@ -13,7 +13,14 @@ from epasurge.progress import Progress, no_progress
 from epasurge.transient import accuracy, capacity, timing
 from epasurge.transient.accuracy import Accuracy, Figures
 from epasurge.transient.driving import cores
-from epasurge.transient.simulate import Prepared, Transient, check_size, prepare, run_on_grid
+from epasurge.transient.simulate import (
+    Prepared,
+    Transient,
+    check_size,
+    prepare,
+    run_on_grid,
+    usual_step,
+)
 
 _COARSEST_STEP = 0.04
 _LEAST_RUNS = 3
@@ -31,9 +38,7 @@ def simulate(
     progress("Solving the steady state", 0.0)
     prepared, settings = prepare(case, progress), case.study.run
     threads = threads or cores()
-    step = settings.time_step or timing.choose_time_step(
-        prepared.layout, prepared.script, prepared.horizon.least, effort
-    )
+    step = usual_step(prepared, effort)
     if not case.study.events or (settings.time_step and not settings.verify):
         return run_on_grid(prepared, step, progress, threads=threads)
     ladder = _Ladder(prepared, progress, effort, threads)

@@ -73,8 +73,8 @@ def note_numerics(assembly: Assembly, script: Script, marched: March, notes: Not
             "warning",
             "not_settled",
             (),
-            "When the run ended at {duration:time}, extremes were still growing or a cavity was "
-            "open, so worse may follow. Give a longer duration.",
+            "When the run ended at {duration:time}, extremes were still growing, a cavity was "
+            "open or a vessel had yet to swing back, so worse may follow. Give a longer duration.",
             duration=duration,
         )
 

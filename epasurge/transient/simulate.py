@@ -212,3 +212,10 @@ def run_on_grid(
         state=layout.start.state,
         water_added=added,
     )
+
+
+def usual_step(prepared: Prepared, effort: float = 1.0) -> float:
+    """The study's own, or one that suits the event. `effort` scales the work that it may cost."""
+    return prepared.layout.case.study.run.time_step or timing.choose_time_step(
+        prepared.layout, prepared.script, prepared.horizon.least, effort
+    )

@@ -28,6 +28,7 @@ _MOST_STEPS = 500_000
 _NODE_COST = 8  # in grid points
 _STEP_COST = 500
 _DEVICE_COST = 300
+_LINK_COST = 100
 
 
 def _distances(
@@ -121,9 +122,10 @@ def hides_a_sudden_event(layout: Layout, script: Script, time_step: float) -> bo
 
 def work(layout: Layout, time_step: float, duration: float) -> float:
     """What a run costs, in steps of one grid point. A core does about 1e9 a second."""
-    reaches = reach_counts(travel_times(layout), time_step).sum()
+    reaches = reach_counts(travel_times(layout), time_step)
+    links = len(layout.connectors) + (reaches == 0).sum()
     fixed = _NODE_COST * len(layout.sites) + _DEVICE_COST * len(layout.devices) + _STEP_COST
-    return float(reaches + fixed) * duration / time_step
+    return float(reaches.sum() + _LINK_COST * links + fixed) * duration / time_step
 
 
 def choose_time_step(layout: Layout, script: Script, duration: float, effort: float = 1.0) -> float:
@@ -132,7 +134,9 @@ def choose_time_step(layout: Layout, script: Script, duration: float, effort: fl
     chosen = None
     for step in _STEPS:
         reaches = reach_counts(travel, step).sum()
-        costly = work(layout, step, duration) > effort * _MOST_WORK
+        # Lumped pipes are dear, so a shorter step can cost less.
+        spent = work(layout, chosen, duration) if chosen else 0.0
+        costly = work(layout, step, duration) > max(effort * _MOST_WORK, spent)
         if chosen and (costly or duration / step > _MOST_STEPS):
             break
         chosen = step

@@ -38,7 +38,7 @@ _COLUMNS = (
     "event element pressure_min_m pressure_max_m verdict pipes_failing start_h time_step_s "
     "duration_s error rank harm_m2 pressure_min_error_m pressure_max_error_m cuts_supply study"
 )
-_MOST_SECTIONS = 5
+_MOST_SECTIONS = 6
 
 
 def rerun_study(event: Screened) -> Study:
@@ -89,11 +89,11 @@ def _events(screening: Screening, page: Page) -> pd.DataFrame:
 
 
 class Envelopes:
-    """The extremes over every event, by node and by link of the model."""
+    """The extremes over every event and hour, by node and by link of the model."""
 
     def __init__(self, screening: Screening) -> None:
         self.network = screening.case.network
-        run = [(k, e) for k, e in enumerate(screening.events, 1) if e.outcome.extents]
+        run = [(k, e) for k, e in screening.runs if e.outcome.extents]
         self._extents = [e.outcome.extents for _, e in run if e.outcome.extents]
         self._ranks = np.array([rank for rank, _ in run])
         self._names = np.array([word(event_name(e.scenario), "si") for _, e in run], dtype=object)
@@ -164,7 +164,8 @@ def histories(outcome: Outcome, suffix: str = "") -> pd.DataFrame:
 
 def _pictures(screening: Screening, design: AirDesign | None, page: Page) -> None:
     network, drawn = screening.case.network, list[Outcome]()
-    for event in screening.events:
+    curable = [event for event in screening.events if event.scenario.is_curable][:1]
+    for event in curable + [e for e in screening.events if not any(e is c for c in curable)]:
         outcome, name = event.outcome, word(event_name(event.scenario), "si")
         if not outcome.section:
             continue
@@ -238,8 +239,8 @@ def screening_page(screening: Screening, design: AirDesign | None = None) -> Pag
         )
     page.tables |= envelopes.tables()
     page.summary |= {
-        "pressure_min_m": events.pressure_min_m.min(),
-        "pressure_max_m": events.pressure_max_m.max(),
+        "pressure_min_m": np.nanmin([run.outcome.pressures[0] for _, run in screening.runs]),
+        "pressure_max_m": np.nanmax([run.outcome.pressures[1] for _, run in screening.runs]),
     }
     low, high = envelopes.nodes[["pressure_min_m", "pressure_max_m"]].to_numpy().T
     page.layers = [

@@ -13,7 +13,6 @@ import pandas as pd
 from epasurge.findings import Text
 from epasurge.network.model import UnitSystem
 from epasurge.physics.water import ZERO_CELSIUS
-from epasurge.protection.sensitivity import main_effects
 from epasurge.protection.sweeping import Swept
 from epasurge.report.document import Action, Figure, Page, Table, Urgency, frame
 from epasurge.report.drawing import BLUE, RED, Scale, finish, literal, marker
@@ -69,15 +68,11 @@ def case_table(swept: Swept) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(numbers | inputs), results], axis=1)
 
 
-def effect_table(swept: Swept, cases: pd.DataFrame) -> pd.DataFrame:
-    run = np.flatnonzero(cases.error == "")
-    inputs = [[swept.values[row][k] for row in run] for k in range(len(swept.keys))]
-    effects = main_effects(inputs, cases[_EXTREMES].to_numpy()[run]) if len(run) > 1 else None
+def effect_table(swept: Swept) -> pd.DataFrame:
+    effects = () if swept.effects is None else swept.effects.round(9)
     rows = [
         {"input": key.text, "pressure_min_change_m": low, "pressure_max_change_m": high}
-        for key, (low, high) in zip(
-            swept.keys, () if effects is None else effects.round(9), strict=False
-        )
+        for key, (low, high, _) in zip(swept.keys, effects, strict=False)
     ]
     rows.sort(key=lambda row: -max(row["pressure_min_change_m"], row["pressure_max_change_m"]))
     return frame("input pressure_min_change_m pressure_max_change_m", rows)
@@ -116,7 +111,7 @@ def draw_cases(cases: pd.DataFrame, ax: Axes, system: UnitSystem) -> None:
 
 def sweep_page(swept: Swept) -> Page:
     cases = case_table(swept)
-    effects, passing = effect_table(swept, cases), int((cases.verdict == "pass").sum())
+    effects, passing = effect_table(swept), int((cases.verdict == "pass").sum())
     page = Page("Sweep", swept.notes, methods=("surge", "sweep"))
     page.tables = {
         "cases": Table("Cases", cases, tuple(cases.columns[:-3])),
