@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from models import PUMPING_MAIN, SMOOTH, G, area, codes, finding, trip, two_hours
 
 import epasurge
@@ -171,6 +172,27 @@ def test_a_studys_short_duration_does_not_cut_a_made_up_event(model):
     )
     study = {"run": {"duration": 20}, "screen": {"hydrant_time": 0.5, "max_bursts": 0, "refine": 0}}
     assert screen_events(path, study).events.pressure_max_m[0] > 120
+
+
+def test_a_valve_with_a_placeholder_bore_is_still_shut(model):
+    path = model(**TWO_STATIONS | {"valves": "V B D 25000 TCV 5 0"})
+    assert "valve closure" in set(screen_events(path, BRIEF).events.event)
+
+
+def test_a_section_follows_the_harm_where_the_events_route_has_none(model):
+    """The demand stops at A, and only the branch to the hill falls too low."""
+    path = model(
+        junctions="FORK 0 0 | A 0 15 | HILL 55 0",
+        reservoirs="R 60",
+        pipes="P R FORK 800 200 130 | Q FORK A 400 200 130 | UP FORK HILL 600 100 130",
+    )
+    study = {
+        "events": [{"type": "demand", "node": "A", "to": 0, "over": 2}],
+        "run": {"duration": 15},
+    }
+    result = simulate_surge(path, study)
+    assert list(result.pipes.index[result.pipes.verdict == "fail"]) == ["UP"]
+    assert "HILL" in result.plot_section(Figure().add_subplot()).get_xlabel()
 
 
 def test_valves_beyond_the_cap_are_named(model):

@@ -60,7 +60,7 @@ class SurgeResult(Result):
         }
 
     def plot_section(self, ax: Axes | None = None, *, units: Units = None) -> Axes:
-        """The surge envelope along the flow through the first event."""
+        """The surge envelope along the flow through the first event, or through its harm."""
         if (route := self._transient.route) is None:
             raise InputError("The model has no pipe to draw a section along.")
         return self._plot(

@@ -161,7 +161,11 @@ class _Lister:
         links, is_valve = self.links, self.links.is_valve.copy()
         is_valve[[links.index[entry.link] for entry in self.case.study.valves]] = True
         valves = np.flatnonzero(is_valve & (not self.network.is_profile))
-        speed = np.abs(self.hours.flow[:, valves]).max(axis=0) / links.area[valves]
+        # A model's valve may have a placeholder bore, so the pipes beside it count too.
+        widest = self._at_nodes(np.maximum, links.area)
+        beside = np.maximum(widest[links.start[valves]], widest[links.end[valves]])
+        area = np.minimum(links.area[valves], np.where(beside > 0, beside, np.inf))
+        speed = np.abs(self.hours.flow[:, valves]).max(axis=0) / area
         moving = valves[np.argsort(-speed, kind="stable")][: (speed >= _LEAST_VELOCITY).sum()]
         for valve in moving[: self.settings.max_valves].tolist():
             flow, name = self.hours.flow[:, valve], links.ids[valve]

@@ -30,6 +30,8 @@ class Recipe:
     """How many times its first duration that one run may last."""
     pictures: bool = False
     """Whether to keep the section and some histories."""
+    follow_harm: bool = False
+    """Whether a refined run's section may leave the event's own route for the harm."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,9 @@ def _history(run: Transient, column: int) -> History:
 def _run(job: Job, progress: Progress) -> Transient:
     case, recipe = job.case, job.recipe
     if recipe.refine:
-        return simulate(case, progress, effort=recipe.effort, threads=1)
+        return simulate(
+            case, progress, effort=recipe.effort, threads=1, follow_harm=recipe.follow_harm
+        )
     prepared = prepare(case, progress)
     horizon = prepared.horizon
     step = usual_step(prepared, recipe.effort)
@@ -137,6 +141,7 @@ def run_job(job: Job, progress: Progress = no_progress) -> Outcome:
         return Outcome(str(error))
     pictured = job.recipe.pictures
     heads = [k for k, probe in enumerate(run.probes) if probe.column == "head_m" and pictured]
+    heads.sort(key=lambda column: -np.ptp(run.series[:, column]))
     low_error, high_error = run.accuracy.errors.pressures if run.accuracy else (np.nan, np.nan)
     return Outcome(
         notes=run.notes,

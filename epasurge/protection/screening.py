@@ -18,9 +18,9 @@ from epasurge.protection.jobs import Job, Outcome, Recipe
 from epasurge.transient.start import balanced_state
 
 _COARSE = Recipe(effort=0.2, longest=2)
-_FINE = Recipe(effort=0.3, refine=True, pictures=True)
+_FINE = Recipe(effort=0.3, refine=True, pictures=True, follow_harm=True)
 # Runs times links. Past this, only the worst events are tried from their other hours.
-_MOST_SECOND_TRIES = 250_000
+_MOST_SECOND_TRIES = 150_000
 _LEAST_SECOND_TRIES = 20
 _MOST_REPORTED = 5
 _CAVEATS = (

@@ -12,6 +12,7 @@ from epasurge.transient.assembly import Assembly
 from epasurge.transient.kernels.loop import Frames
 from epasurge.transient.layout import Layout
 
+_LEAST_HARM_SHOWN = 0.1
 _MOST_POINTS = 240
 _FRAMES_IN_A_PASS = 16
 # Frames are close while the first waves pass, and twice as far apart after each batch.
@@ -42,6 +43,17 @@ def event_route(layout: Layout) -> Route | None:
     link = max(links, key=lambda k: abs(state.flow[k]))
     route = trace(network, link, state.flow, layout.start.carrying.copy())
     return route if route.length else trace(network, busiest, state.flow, state.is_open.copy())
+
+
+def route_of_harm(layout: Layout, route: Route | None, harm: Floats) -> Route | None:
+    """`route`; or, if nearly all of the harm lies off it, the flow through the worst pipe."""
+    if route is None or harm[list(route.links)].sum() >= _LEAST_HARM_SHOWN * harm.sum():
+        return route
+    network, start = layout.case.network, layout.start
+    other = trace(
+        network, int(np.argmax(harm * network.links.is_pipe)), start.flow, start.carrying.copy()
+    )
+    return other if harm[list(other.links)].sum() > 2 * harm[list(route.links)].sum() else route
 
 
 class Camera:

@@ -13,6 +13,7 @@ from epasurge.progress import Progress, no_progress
 from epasurge.transient import accuracy, capacity, timing
 from epasurge.transient.accuracy import Accuracy, Figures
 from epasurge.transient.driving import cores
+from epasurge.transient.film import route_of_harm
 from epasurge.transient.simulate import (
     Prepared,
     Transient,
@@ -32,7 +33,12 @@ _HEADWAY = 0.8
 
 
 def simulate(
-    case: Case, progress: Progress = no_progress, *, effort: float = 1.0, threads: int = 0
+    case: Case,
+    progress: Progress = no_progress,
+    *,
+    effort: float = 1.0,
+    threads: int = 0,
+    follow_harm: bool = True,
 ) -> Transient:
     """`effort` scales the work that refining may cost. With no `threads`, every core may help."""
     progress("Solving the steady state", 0.0)
@@ -41,7 +47,7 @@ def simulate(
     step = usual_step(prepared, effort)
     if not case.study.events or (settings.time_step and not settings.verify):
         return run_on_grid(prepared, step, progress, threads=threads)
-    ladder = _Ladder(prepared, progress, effort, threads)
+    ladder = _Ladder(prepared, progress, effort, threads, follow_harm)
     if settings.time_step:
         run = ladder.climb(step)
         finest = ladder.refine(run, record=False)
@@ -55,9 +61,11 @@ def simulate(
 class _Ladder:
     """Runs of one case at ever shorter steps. Each lasts at least as long as the one before."""
 
-    def __init__(self, prepared: Prepared, progress: Progress, effort: float, threads: int) -> None:
+    def __init__(
+        self, prepared: Prepared, progress: Progress, effort: float, threads: int, follow_harm: bool
+    ) -> None:
         self._prepared, self._progress = prepared, progress
-        self._effort, self._threads = effort, threads
+        self._effort, self._threads, self._follow_harm = effort, threads, follow_harm
         self.figures: list[Figures] = []
         self.steps: list[float] = []
         self.verdicts: list[bool] = []
@@ -69,6 +77,9 @@ class _Ladder:
         horizon = replace(self._prepared.horizon, least=run.duration)
         if horizon.extension:
             self._prepared = replace(self._prepared, horizon=horizon)
+        if self._follow_harm and not self.steps:
+            route = route_of_harm(self._prepared.layout, run.route, run.judgement.harm)
+            self._prepared = replace(self._prepared, route=route)
         self.figures.append(Figures.of(run))
         self.steps.append(step)
         self.verdicts.append(run.notes.failed)

@@ -40,6 +40,8 @@ class Prepared:
     script: Script
     notes: Notes
     horizon: Horizon
+    route: Route | None
+    """Along which the wave is filmed."""
 
 
 @dataclass(frozen=True)
@@ -107,16 +109,19 @@ def prepare(case: Case, progress: Progress = no_progress) -> Prepared:
     duration, notes = case.study.run.duration, Notes()
     layout = lay_out(case, starting_state(case, notes), notes)
     script = write_script(layout, notes, bring_to_rest(layout, notes, progress))
-    if not duration:
-        return Prepared(
-            layout, script, notes, Horizon.open_ended(timing.first_duration(layout, script))
-        )
-    if case.study.events and (first := min(e.span[0] for e in case.study.events)) >= duration:
+    if (
+        duration
+        and case.study.events
+        and (first := min(e.span[0] for e in case.study.events)) >= duration
+    ):
         raise InputError(
             f"The run ends at {duration:g} s, before its first event at {first:g} s. Give a "
             "longer duration."
         )
-    return Prepared(layout, script, notes, Horizon(duration))
+    horizon = (
+        Horizon(duration) if duration else Horizon.open_ended(timing.first_duration(layout, script))
+    )
+    return Prepared(layout, script, notes, horizon, event_route(layout))
 
 
 def check_size(layout: Layout, time_step: float, duration: float) -> None:
@@ -166,7 +171,7 @@ def run_on_grid(
     case = layout.case
     notes.extend(prepared.notes)
     check_size(layout, time_step, prepared.horizon.least)
-    assembly, route = assemble(layout, script, time_step), event_route(layout)
+    assembly, route = assemble(layout, script, time_step), prepared.route
     probes = choose_probes(assembly, script, notes) if record else []
     camera = Camera(assembly, route) if record and route and case.study.events else None
     system = assembly.system._replace(

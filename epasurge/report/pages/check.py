@@ -44,7 +44,7 @@ def period_frames(
     """Node and link results in WNTR's shape: time by element."""
     nodes, links = own_elements(network)
     states = tuple(sorted(states, key=lambda state: state.time))
-    times = pd.Index([state.time for state in states], name="time_s")
+    times = pd.Index([state.time for state in states], dtype=float, name="time_s")
 
     def table(rows: list[np.ndarray], ids: list[str], kept: Ints) -> pd.DataFrame:
         return pd.DataFrame(
