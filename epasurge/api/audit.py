@@ -33,9 +33,11 @@ class AuditResult(Result):
         self.protection = ProtectionResult(audit.protection) if audit.protection else None
         parts = (self.check, self.air, self.boosters, self.screening)
         pages = [page for part in parts for page in part._document.pages]
-        if self.protection:  # its devices take the place of the advice to design some
-            left = [action for action in pages[-1].actions if action.urgency != Urgency.SURGE]
-            pages[-1:] = [replace(pages[-1], actions=left), *self.protection._document.pages]
+        if self.protection:
+            if not audit.health.case.study.events:  # its devices replace the advice to design some
+                left = [action for action in pages[-1].actions if action.urgency != Urgency.SURGE]
+                pages[-1] = replace(pages[-1], actions=left)
+            pages += self.protection._document.pages
         super().__init__("audit", Subject.of(audit.health.case), *pages)
 
     @property
