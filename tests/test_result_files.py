@@ -195,11 +195,11 @@ def test_results_work_with_wntr_graphics():
     result = epasurge.simulate_surge(network, study)
     ax = wntr.graphics.plot_network(
         network,
-        node_attribute=result.nodes["pressure_max_m"],
+        node_attribute=result.model_nodes["pressure_max_m"],
         link_attribute=result.pipes["pressure_min_m"],
         show_plot=False,
     )
-    assert ax.collections[0].get_array().max() == result.nodes.pressure_max_m.max()
+    assert ax.collections[0].get_array().max() == result.model_nodes.pressure_max_m.max()
 
 
 @pytest.mark.parametrize("units", ["si", "us"])

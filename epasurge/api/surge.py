@@ -30,9 +30,13 @@ class SurgeResult(Result):
 
     @property
     def nodes(self) -> pd.DataFrame:
-        """The extremes at the model's nodes. ``tables["nodes"]`` also has devices between them."""
-        nodes = self.tables["nodes"]
-        return nodes[nodes.index.isin(self._transient.case.network.nodes.ids)]
+        """The extremes at every node, and at each device that stands between nodes."""
+        return self.tables["nodes"]
+
+    @property
+    def model_nodes(self) -> pd.DataFrame:
+        """`nodes` without those devices, which `wntr.graphics` could not place."""
+        return self.nodes[self.nodes.index.isin(self._transient.case.network.nodes.ids)]
 
     @property
     def pipes(self) -> pd.DataFrame:
