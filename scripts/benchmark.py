@@ -1,4 +1,7 @@
-"""Measures speed and memory, on an idle Linux machine, and prints the performance page."""
+"""Measures speed and memory, on an idle Linux machine, and prints the performance page.
+
+It takes about a quarter of an hour. Each part goes to standard error as it finishes.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +29,7 @@ def machine() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", nargs="?", type=Path, help="a folder that holds Tnet3.inp")
-    parser.add_argument("--only", choices=PARTS, action="append", help="print just this part")
+    parser.add_argument("--only", choices=PARTS, action="append", help="measure just this part")
     arguments = parser.parse_args()
     tables = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -37,9 +40,8 @@ def main() -> None:
             except ModuleNotFoundError as error:
                 sys.exit(f'{error}. In the project\'s folder, run: pip install ".[benchmark]"')
             tables[part] = module.report(Path(folder), arguments.networks)
-    if arguments.only:
-        print("\n\n".join(tables.values()))
-    else:
+            print(tables[part], file=sys.stderr)
+    if not arguments.only:
         print(PAGE.read_text().format(machine=machine(), **tables), end="")
 
 

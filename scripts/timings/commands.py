@@ -35,7 +35,9 @@ def wall_seconds(command: str, folder: Path) -> float:
         capture_output=True,
         check=True,
     )
-    return time.perf_counter() - began
+    seconds = time.perf_counter() - began
+    print(f"{seconds:.1f} s: {command}", file=sys.stderr)
+    return seconds
 
 
 def report(folder: Path, networks: Path | None) -> str:
