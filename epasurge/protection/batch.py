@@ -54,6 +54,13 @@ class Batch:
             self._journal.close()
         self._stack.close()
 
+    def wake_workers(self) -> None:
+        """For work that will be long: they then start up while it is being planned."""
+        if self._pool is None and self.resources.local_workers > 1:
+            self._pool = executor, width = self._stack.enter_context(pool(self.resources))
+            for _ in range(width):
+                executor.submit(remote.wake)
+
     def run(self, jobs: Sequence[Job], stage: str) -> list[Outcome]:
         keys = [job_digest(job) for job in jobs]
         distinct, done = dict(zip(keys, jobs, strict=True)), dict[str, Outcome]()
@@ -86,6 +93,8 @@ class Batch:
 
     def _works_alone(self, waiting: int) -> bool:
         """The first case always runs here, so that the solver is compiled once for all."""
+        if self.resources.is_local and not self._spent_alone:
+            return True
         return self._pool is None and (
             self.resources.local_workers == 1 or waiting == 1 or self._spent_alone < _SECONDS_ALONE
         )

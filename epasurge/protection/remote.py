@@ -26,6 +26,10 @@ def hold(digest: str, network: Network) -> None:
             del _held[next(iter(_held))]
 
 
+def wake() -> None:
+    """Sending this makes a worker import all that it will need."""
+
+
 def guarded(job: Job, progress: Progress = no_progress) -> Outcome:
     """Even a fault of ours costs only its own case."""
     try:

@@ -22,6 +22,7 @@ _FINE = Recipe(effort=0.3, refine=True, pictures=True, follow_harm=True)
 # Runs times links. Past this, only the worst events are tried from their other hours.
 _MOST_SECOND_TRIES = 150_000
 _LEAST_SECOND_TRIES = 20
+_LARGE_MODEL = 500
 _MOST_REPORTED = 5
 _CAVEATS = (
     "not_converged",
@@ -177,6 +178,8 @@ def _report(events: list[Screened], notes: Notes) -> None:
 
 def screen(case: Case, batch: Batch) -> Screening:
     notes = Notes()
+    if len(case.network.links) > _LARGE_MODEL:
+        batch.wake_workers()
     states = [state for state in case.period.states if unusable_state(case, state) is None]
     if not states:
         notes.add(

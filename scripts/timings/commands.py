@@ -19,6 +19,7 @@ COMMANDS = (
     "protect rising_main",
     "airvalves Net6 --no-report",
     "booster Net6 --no-report",
+    "screen Net6",
     "audit Net6",
 )
 
@@ -45,10 +46,7 @@ def report(folder: Path, networks: Path | None) -> str:
     rows = {"The first `surge` ever, which compiles": wall_seconds(COMMANDS[1], folder)}
     rows |= {f"`{command}`": wall_seconds(command, folder) for command in COMMANDS}
     size = (folder / "out" / "report.html").stat().st_size / 1e6
-    one, two = (wall_seconds(f"screen Net6 --workers {count}", folder) for count in (1, 2))
-    rows |= {"`screen Net6 --workers 1`": one, "`screen Net6 --workers 2`": two}
     return (
         table("Command|Wall time", ([name, f"{s:.1f} s"] for name, s in rows.items()))
-        + f"\n\nTwo cores screen Net6 {one / two:.2f} times as fast as one. Its audit's report is "
-        f"{size:.1f} MB."
+        + f"\n\nThe report of Net6's audit is {size:.1f} MB."
     )
