@@ -40,6 +40,12 @@ class Finding:
     message: Text
 
 
+def joined(parts: Iterable[Text]) -> Text:
+    """One after another, with semicolons between."""
+    fields = {f"part{k}": part for k, part in enumerate(parts)}
+    return Text("; ".join(f"{{{name}}}" for name in fields), **fields)
+
+
 def merged(assumptions: Iterable[Text]) -> list[Text]:
     """Those of many runs, each said once: with its first run's numbers, and with all its ids."""
     found: dict[tuple[str, ...], Text] = {}

@@ -104,7 +104,7 @@ class Case:
             links.find(study.booster.pipe, "pipe", "[booster] pipe", links.is_pipe)
         for name in study.air.meters:
             links.find(name, "link", "[air] meters")
-        places = [self.place(d).name for devices in study.devices.values() for d in devices]
+        places = list(self.places)
         for name in study.run.record or ():
             if name not in nodes.index and name not in links.index and name not in places:
                 hint = nearest(name, nodes.ids + links.ids + places)
@@ -176,6 +176,12 @@ class Case:
             f"{where}: chainage {device.chainage:g} m is off the pipe, which runs from "
             f"{chainages.min():g} to {chainages.max():g} m."
         )
+
+    @cached_property
+    def places(self) -> dict[str, Place]:
+        """Where the study's devices stand, by the name that results give each."""
+        found = (self.place(d) for devices in self.study.devices.values() for d in devices)
+        return {place.name: place for place in found}
 
     @cached_property
     def state(self) -> SteadyState:

@@ -66,7 +66,7 @@ def _choose(options: list[Trial], designer: Designer, prover: Prover) -> tuple[l
         if k not in proofs and (len(proofs) < _MOST_PROOFS or not options[k].passes):
             trial = options[k]
             proofs[k] = prover.prove(trial) if trial.passes else prover.check(trial.design, trial)
-            options[k] = max(proofs[k].as_surge, proofs[k].longer, key=Trial.score)
+            options[k] = proofs[k].worst
             continue
         k = min(proofs, key=lambda k: designer.whole.rank(options[k]))
         chosen = options.pop(k)
@@ -93,7 +93,7 @@ def _stage(
     bench, bare = _search(current, step, batch)
     options, proof = list[Trial](), prover.check((), bare) if bare.passes else None
     if proof and not proof.holds:  # only a finer run fails, so the search needs that grid
-        failing = max(proof.as_surge, proof.longer, key=Trial.score).outcome
+        failing = proof.worst.outcome
         bench, bare = _search(current, failing.time_step, batch, duration=failing.duration)
     if not bare.passes:
         designer = Designer(Siting(prepared))

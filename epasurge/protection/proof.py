@@ -34,6 +34,10 @@ class Proof:
         return self.as_surge.design
 
     @property
+    def worst(self) -> Trial:
+        return max(self.as_surge, self.longer, key=Trial.score)
+
+    @property
     def holds(self) -> bool:
         return self.as_surge.passes and self.longer.passes
 

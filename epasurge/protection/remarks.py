@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from epasurge.findings import Notes, Text, merged
+from epasurge.findings import Notes, Text, joined, merged
 from epasurge.protection import families
 from epasurge.protection.credible import Scenario
 from epasurge.protection.families import Design
@@ -36,11 +36,6 @@ _CAUTIONS = {
         "--forbid flywheel.",
     ),
 }
-
-
-def joined(parts: list[Text], separator: str = "; ") -> Text:
-    fields = {f"part{k}": part for k, part in enumerate(parts)}
-    return Text(separator.join(f"{{{name}}}" for name in fields), **fields)
 
 
 def design_words(design: Design) -> Text:

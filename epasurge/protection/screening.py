@@ -85,8 +85,9 @@ def _run(
             balanced_state(case.network, time, case.study.factors.friction)
 
     # Here, so that workers do not each solve every hour.
-    with ThreadPoolExecutor(batch.resources.local_workers) as threads:
-        list(threads.map(solve, sorted({s.study.run.start for s in scenarios}, reverse=True)))
+    if case.study.factors.friction == 1:  # no other state is kept
+        with ThreadPoolExecutor(batch.resources.local_workers) as threads:
+            list(threads.map(solve, sorted({s.study.run.start for s in scenarios}, reverse=True)))
     outcomes = batch.run([Job(Case(case.network, s.study), recipe) for s in scenarios], stage)
     return [Screened(*pair, recipe.refine) for pair in zip(scenarios, outcomes, strict=True)]
 

@@ -79,6 +79,10 @@ class Accuracy:
     scattered: tuple[str, str, float, float]
     """The node whose extreme varies most, "lowest" or "highest", and that pressure's range."""
 
+    @property
+    def worst_error(self) -> float:
+        return max(self.typical, float(self.errors.pressures.max()))
+
 
 def _spread(runs: Sequence[Figures], weights: Sequence[float]) -> Figures:
     changes = [runs[-1].distance(earlier).arrays for earlier in runs[-2::-1]]

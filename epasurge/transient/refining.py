@@ -97,7 +97,7 @@ class _Ladder:
         while self._may_halve(run):
             run = self.climb(run.time_step / 2, record)
             found = accuracy.of_finest(run, self.figures, self.steps)
-            error = max(found.typical, found.errors.pressures.max())
+            error = found.worst_error
             stalled = run.parts and error > _HEADWAY * last_error
             if len(self.steps) >= accuracy.runs_needed(run):
                 if found.settled or stalled:
@@ -125,7 +125,6 @@ def _with_accuracy(run: Transient, found: Accuracy, verdicts: list[bool]) -> Not
     """The run's notes, with what was measured in place of the guess that its step is coarse."""
     findings = [finding for finding in run.notes.findings if finding.code != "coarse_step"]
     notes = Notes(findings, list(run.notes.assumptions))
-    error = max(found.typical, float(found.errors.pressures.max()))
     if not found.settled:
         if run.case.study.run.time_step:
             code, cause = "coarse_step", "At a step of {step:time}, the extremes are not settled."
@@ -146,7 +145,7 @@ def _with_accuracy(run: Transient, found: Accuracy, verdicts: list[bool]) -> Not
             last=found.steps[-1],
             high=found.highest,
             worst=found.scattered,
-            error=error,
+            error=found.worst_error,
             tolerance=found.tolerance,
         )
     near = np.abs(run.judgement.margins) < found.errors.margins

@@ -41,14 +41,9 @@ class SurgeSection:
 
 
 def _marks(run: Transient, route: Route) -> list[Mark]:
-    case, marks = run.case, []
-    places = {
-        (place := case.place(device)).name: place
-        for devices in case.study.devices.values()
-        for device in devices
-    }
+    marks = []
     for device in run.devices:
-        place = places[device.name]
+        place = run.case.places[device.name]
         if place.node in route.node_position:
             distance = route.offsets[route.node_position[place.node]]
         elif place.link in route.position:

@@ -12,7 +12,7 @@ from epasurge.airvalves.design import AirDesign
 from epasurge.airvalves.relief import Spot
 from epasurge.airvalves.sites import chainage_at, level_at, node_at
 from epasurge.airvalves.sizing import Valve
-from epasurge.findings import Text
+from epasurge.findings import joined
 from epasurge.report.document import Table, frame
 
 _PLACE = "node pipe chainage_m elevation_m"
@@ -46,16 +46,11 @@ def _place(design: AirDesign, spot: Spot) -> dict[str, Any]:
     }
 
 
-def _reason(valve: Valve) -> Text:
-    reasons = {f"r{k}": reason for k, reason in enumerate(valve.site.reasons)}
-    return Text("; ".join(f"{{{key}}}" for key in reasons), **reasons)
-
-
 def _valve_row(design: AirDesign, valve: Valve) -> dict[str, Any]:
     demand, choice, large = valve.demand, valve.choice, valve.site.type != "release"
     row = {
         **_place(design, valve.site.spot),
-        "reason": _reason(valve),
+        "reason": joined(valve.site.reasons),
         "priority": "required" if valve.site.required else "advisory",
         "type": valve.site.type,
         "size_mm": choice.product.size * 1e3 if choice else np.nan,

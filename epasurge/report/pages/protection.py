@@ -26,7 +26,6 @@ from epasurge.report.pages.screening import histories, outcome_columns
 from epasurge.report.sections import Section
 from epasurge.report.studies import add_study_file
 from epasurge.report.wording import word
-from epasurge.study.protection import Placed
 from epasurge.study.schema import Study
 
 if TYPE_CHECKING:
@@ -137,15 +136,13 @@ def _cost_rows(protection: Protection) -> Iterator[dict[str, Any]]:
 def _pins(protection: Protection, devices: pd.DataFrame) -> list[Pin]:
     case = Case(protection.case.network, protected_study(protection))
     links, pins = case.network.links, []
-    placed: list[Placed] = [device for table in case.study.devices.values() for device in table]
-    places = {(place := case.place(device)).name: place for device in placed}
     for row, (kind, name) in enumerate(zip(devices.kind, devices.place, strict=True)):
         label = f"New {kind.replace('_', ' ')}"
         if kind in ("flywheel", "stroke"):
             link = links.index[name]
             pins.append(Pin(label, link, links.length[link] / 2, "protection", row))
         else:
-            pins.append(surge.pin_at(case, places[name], label, "protection", row))
+            pins.append(surge.pin_at(case, name, label, "protection", row))
     return pins
 
 

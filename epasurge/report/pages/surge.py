@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epasurge.findings import Notes, Text
-from epasurge.network.case import Case, Place
+from epasurge.network.case import Case
 from epasurge.network.model import Floats, Mask, Network, NodeKind, UnitSystem
 from epasurge.report.document import Action, Animation, Figure, Layer, Page, Pin, Table, Urgency
 from epasurge.report.drawing import (
@@ -142,7 +142,8 @@ def draw_envelope(network: Network, surge: SurgeSection, ax: Axes, system: UnitS
     section.finish()
 
 
-def pin_at(case: Case, place: Place, label: str, table: str, row: int) -> Pin:
+def pin_at(case: Case, name: str, label: str, table: str, row: int) -> Pin:
+    place = case.places[name]
     if place.link is not None:
         return Pin(label, place.link, place.distance, table, row)
     assert place.node is not None
@@ -156,13 +157,8 @@ def _map_parts(transient: Transient, page: Page) -> None:
     at_nodes = pd.DataFrame({"low": nodes.low, "high": nodes.high}, nodes.names)
     at_nodes = at_nodes.sub(nodes.elevation, axis=0).reindex(case.network.nodes.ids)
     page.layers = surge_layers(at_nodes.low.to_numpy(), at_nodes.high.to_numpy(), judgement.broken)
-    places = {
-        (place := case.place(device)).name: place
-        for devices in case.study.devices.values()
-        for device in devices
-    }
     page.pins = [
-        pin_at(case, places[d.name], d.kind.replace("_", " ").capitalize(), "devices", row)
+        pin_at(case, d.name, d.kind.replace("_", " ").capitalize(), "devices", row)
         for row, d in enumerate(transient.devices)
     ]
 
