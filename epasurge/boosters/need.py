@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from epasurge.network.frozen import freeze
 from epasurge.network.model import Floats, Ints, LinkKind, Mask, Network
 from epasurge.network.steady import SLACK, LinkState, Period, SteadyState, components, solve_period
 from epasurge.study.settings import Limits
+from epasurge.transient.driving import cores
 
 HYDRANT_PIPE = 0.1
 _ABSURD_PRESSURE = -500.0
@@ -116,7 +116,7 @@ def fire_pressures(
             found[share] = [frozen.pressure_drawing(k, limits.fire_flow) for k in share.tolist()]
 
     if limits.fire_flow > 0 and len(at):
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        with ThreadPoolExecutor(min(cores(), 8)) as pool:
             list(pool.map(try_each, np.array_split(at, -(-len(at) // _FIRES_IN_A_BATCH))))
     return found
 

@@ -234,24 +234,21 @@ def pressures(health: Health, notes: Notes) -> None:
             "vapour_pressure",
             boiling,
             f"Below vapour pressure, which water cannot be: {{ids:#junction}} {worst_case}. The "
-            "network cannot "
-            "deliver this demand: check elevations, diameters and sources.",
+            "network cannot deliver this demand: check elevations, diameters and sources.",
         ),
         (
             "warning",
             "negative_pressure",
             nodes.is_junction & (low < _NEGATIVE) & ~boiling,
             f"Negative pressure: {{ids:#junction}} {worst_case}. Check the elevations; if they "
-            "are right, the pipe "
-            "is a siphon or does not run full.",
+            "are right, the pipe is a siphon or does not run full.",
         ),
         (
             "error",
             "low_pressure",
             judged & (low < limits.min_pressure - SLACK),
             f"Below the minimum of {{limit:pressure}}: {{ids:#customer}} {worst_case}. Run "
-            "`epasurge booster`, or "
-            "set min_pressure under [limits].",
+            "`epasurge booster`, or set min_pressure under [limits].",
         ),
     )
     for severity, code, chosen, template in cases:

@@ -161,8 +161,7 @@ def fit_survey(network: Network, link: int, profile: Profile, name: str) -> Surv
     if abs(surveyed / length - 1) > _LENGTH_REFUSED:
         raise InputError(
             f"{name} is {surveyed:g} m long, but pipe {pipe} is {length:g} m. A profile must "
-            "cover its "
-            "whole pipe and no more: check its units, and that it is on the right pipe."
+            "cover its whole pipe and no more: check its units, and that it is on the right pipe."
         )
     if abs(surveyed / length - 1) > _LENGTH_NOTED:
         notes.add(

@@ -11,8 +11,7 @@ from epasurge.physics.water import PASCALS_PER_METRE
 
 CV_IN_KV = 0.865
 # (stroke, K). Estimates: the first three follow Weisbach's classical tests of a sluice, a disc and
-# a
-# cock, with the open valve's own loss added. The globe's capacity is proportional to its lift.
+# a cock, with the open valve's own loss added. The globe's capacity is proportional to its lift.
 _LOSSES = {
     "gate": (
         (1 / 8, 98),

@@ -158,8 +158,7 @@ def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path]
     except OSError as error:
         raise InputError(
             f"Results cannot be written in {folder}: {error.strerror}. Close any of its files "
-            "that are "
-            "open, or choose another --out. What was there is unchanged."
+            "that are open, or choose another --out. What was there is unchanged."
         ) from error
 
 

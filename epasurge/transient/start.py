@@ -39,8 +39,7 @@ def starting_state(case: Case, notes: Notes) -> Start:
         raise InputError(
             f"{network.name} has an unusable steady state at {state.time / HOUR:g} h, so a "
             f"transient from it would mean nothing: {reason}. `epasurge check` shows where; mend "
-            "the model, or "
-            "choose another start time."
+            "the model, or choose another start time."
         )
     if not state.supplied.all():
         notes.add(
