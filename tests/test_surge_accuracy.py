@@ -1,4 +1,4 @@
-"""The error estimate, the chosen duration, threads and the cache of compiled code."""
+"""The error estimate, the chosen duration, and the cache of compiled code."""
 
 import os
 import re
@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 
 import numba
-import numpy as np
 import pytest
 from models import (
     SMOOTH,
@@ -18,7 +17,6 @@ from models import (
     codes,
     finding,
     run,
-    shut,
     stop_demand,
     summit_study,
     trip,
@@ -29,7 +27,7 @@ from epasurge import simulate_surge
 from epasurge.api.inputs import case_of
 from epasurge.transient.assembly import assemble
 from epasurge.transient.kernels import pipes
-from epasurge.transient.simulate import prepare, run_on_grid
+from epasurge.transient.simulate import prepare
 
 EXTREMES = ["head_min_m", "head_max_m"]
 
@@ -105,20 +103,13 @@ def test_a_chosen_duration_waits_for_slowly_released_air(model):
     assert not {"air_remains", "not_settled"} & codes(result)
 
 
-def test_threads_change_no_figure():
-    study = {"events": [trip("PUMP-3830"), shut("LINK-0", at=0.5)], "run": run(3, 0.004)}
-    prepared = prepare(case_of("Net6", study))
-    alone, shared = (run_on_grid(prepared, 0.004, threads=count) for count in (1, 3))
-    assert alone.parts and np.ptp(alone.series[:, 0]) > 1
-    np.testing.assert_array_equal(alone.envelope.high, shared.envelope.high)
-    np.testing.assert_array_equal(alone.series, shared.series)
-
-
 def test_the_pipe_sweep_compiles_to_vector_instructions():
     prepared = prepare(case_of("rising_main", {}))
     points = assemble(prepared.layout, prepared.script, 0.01).system.points
-    sweep = numba.njit(error_model="numpy", _nrt=False)(lambda p: pipes.sweep_block(p, 1, 0))
-    sweep(points)
+    sweep = numba.njit(error_model="numpy", _nrt=False)(
+        lambda p, last: pipes.sweep_block(p, 1, 1, last)
+    )
+    sweep(points, len(points.impedance) - 1)
     assert re.search(
         r"fdiv [a-z ]*<(vscale x )?\d+ x double>", sweep.inspect_llvm(sweep.signatures[0])
     )

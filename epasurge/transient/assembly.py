@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from epasurge.network.model import Floats, Ints
+from epasurge.network.model import Floats
 from epasurge.physics.water import GRAVITY
 from epasurge.transient import options
-from epasurge.transient.devices import KINDS, SLOT, Devices
-from epasurge.transient.devices.mount import Mount
+from epasurge.transient.banding import Cut, band_starts, band_table, cut_into_bands
+from epasurge.transient.devices import KINDS, Devices
 from epasurge.transient.events import Script
 from epasurge.transient.grid import Grid, build_grid, free_gas, reach_counts, travel_times
 from epasurge.transient.kernels.clusters import LINK, Clusters
 from epasurge.transient.kernels.compiling import Arena, Records, record_type, records
 from epasurge.transient.kernels.ends import Ends
-from epasurge.transient.kernels.loop import SCHEDULE, Frames, Schedules, System
+from epasurge.transient.kernels.loop import SCHEDULE, Schedules, System
 from epasurge.transient.kernels.nodes import NODE, Junctions
-from epasurge.transient.kernels.pipes import BLOCK
 from epasurge.transient.kernels.pumps import PUMP, Pumps
-from epasurge.transient.layout import Connector, Layout, Span
+from epasurge.transient.kernels.recording import Frames, Probes
+from epasurge.transient.layout import Connector, Layout, Span, site_pairs
+from epasurge.transient.mounting import Mounted, device_slots, mount_devices
 from epasurge.transient.ordering import Ordering, order_clusters
 from epasurge.transient.pump_fit import CURVE_POINTS, SUTER_POINTS
 from epasurge.transient.self_acting import build_controls
@@ -32,14 +32,6 @@ from epasurge.transient.self_acting import build_controls
 _LEAST_STORAGE = 1e-5
 _LEAST_SLOPE = 1e-7
 _NOMINAL_SPEED = 1000.0
-
-
-@dataclass(frozen=True)
-class Mounted:
-    table: str
-    row: int
-    site: int
-    mount: Mount
 
 
 @dataclass(frozen=True)
@@ -66,6 +58,12 @@ class Assembly:
     def junctions(self) -> Junctions:
         """Their heads and extremes, in the same order."""
         return Junctions(*(values[self.ordering.node_row] for values in self.system.junctions))
+
+    def probes(self, addresses: list[int]) -> Probes:
+        address = np.array(addresses, dtype=np.int64)
+        band = self.arena.band[address]
+        column = np.argsort(band, kind="stable")
+        return Probes(address, column, band_starts(band[column], len(self.system.bands) - 1))
 
 
 def _rigid(span: Span) -> Connector:
@@ -147,8 +145,8 @@ def _link_records(
     )
 
 
-def _pumps(layout: Layout, script: Script, ordering: Ordering) -> Pumps:
-    machines = {k: c.machine for k, c in enumerate(layout.connectors) if c.machine}
+def _pumps(layout: Layout, script: Script, ordering: Ordering, pump_row: dict[int, int]) -> Pumps:
+    machines = {k: machine for k in pump_row if (machine := layout.connectors[k].machine)}
     own = ("speed", "deceleration", "rated_flow", "rated_head", "curve_end")
     state = records(
         PUMP,
@@ -170,61 +168,6 @@ def _pumps(layout: Layout, script: Script, ordering: Ordering) -> Pumps:
         table("suter_head", SUTER_POINTS),
         table("suter_torque", SUTER_POINTS),
     )
-
-
-def _gas_at_nodes(layout: Layout, nodes: Records, reaches: Ints) -> list[tuple[str, Any, int]]:
-    """Each junction holds the free gas of half a reach of each of its pipes."""
-    if not (per_volume := free_gas(layout.case)):
-        return []
-    volume = np.zeros(len(nodes))
-    for span, count in zip(layout.spans, reaches, strict=True):
-        volume[[span.start, span.end]] += span.area * span.length / max(count, 1) / 2
-    holding = (volume > 0) & np.isfinite(nodes.vapour_head) & (nodes.fixed == 0)
-    return [
-        ("free_gas", (per_volume * volume[k], nodes.vapour_head[k]), k)
-        for k in np.flatnonzero(holding).tolist()
-    ]
-
-
-def _mount_devices(
-    layout: Layout, nodes: Records, gas: list[tuple[str, Any, int]], time_step: float
-) -> tuple[list[Mounted], dict[str, Records]]:
-    case = layout.case
-    volume = np.zeros(len(layout.sites))
-    for span in layout.spans if layout.devices else ():
-        volume[[span.start, span.end]] += span.area * span.length / 2
-    mounted, values = [], {table: list[dict[str, object]]() for table in KINDS}
-    for table, entry, index in layout.devices + gas:
-        site = layout.sites[index]
-        mount = Mount(
-            name=site.name,
-            elevation=site.elevation,
-            head=site.head,
-            conductance=float(nodes.conductance[index]),
-            pipe_volume=float(volume[index]),
-            time_step=time_step,
-            atmosphere=case.atmosphere,
-            temperature=case.study.water.temperature,
-        )
-        mounted.append(Mounted(table, len(values[table]), index, mount))
-        values[table].append(dict(KINDS[table].build(entry, mount)))
-    tables = {
-        table: records(
-            KINDS[table].record,
-            len(rows),
-            **{name: [row[name] for row in rows] for name in (rows[0] if rows else ())},
-        )
-        for table, rows in values.items()
-    }
-    return mounted, tables
-
-
-def _group_devices(nodes: Records, rows: Ints) -> Ints:
-    """Give each node its range of the devices that lie at `rows`, and return their order."""
-    order = np.argsort(rows, kind="stable")
-    bounds = np.searchsorted(rows[order], np.arange(len(nodes) + 1))
-    nodes.first_device, nodes.last_device = bounds[:-1], bounds[1:]
-    return order
 
 
 def _junctions(nodes: Records, head: Floats, script: Script, ordering: Ordering) -> Junctions:
@@ -251,7 +194,6 @@ def _junctions(nodes: Records, head: Floats, script: Script, ordering: Ordering)
 
 
 def _ends(grid: Grid, ordering: Ordering, flow: Floats) -> Ends:
-    block_starts = 1 + BLOCK * np.arange(len(grid.points.open_cavities))
     return Ends(
         point=grid.end_point.astype(np.uint32),
         node=ordering.node_row[grid.end_site].astype(np.uint32),
@@ -259,7 +201,7 @@ def _ends(grid: Grid, ordering: Ordering, flow: Floats) -> Ends:
         admittance=np.zeros(len(flow)),
         flow=flow,
         offset=grid.residual,
-        first_pipe=np.searchsorted(grid.end_point[::2], block_starts).astype(np.uint32),
+        first_pipe=np.searchsorted(grid.end_point[::2], grid.points.block_start).astype(np.uint32),
     )
 
 
@@ -284,52 +226,73 @@ def _schedules(
         knot=bounds[:-1],
         last_knot=bounds[1:] - 1,
     )
-    return Schedules(extent, knots[:, 0].copy(), knots[:, 1].copy())
+    by_band = np.argsort(arena.band[extent.address], kind="stable")
+    return Schedules(extent[by_band], knots[:, 0].copy(), knots[:, 1].copy())
+
+
+def _arena(
+    cut: Cut,
+    ordering: Ordering,
+    grid: Grid,
+    mounted: list[Mounted],
+    tables: dict[str, Records],
+) -> Arena:
+    nodes, link_band = tables["nodes"], ordering.node_band[tables["links"].start]
+    flow = grid.points.flow[0, grid.end_point]
+    heads = records(record_type("head"), len(nodes), head=nodes.head)
+    return Arena(
+        tables | {"heads": heads, "ends": records(record_type("flow"), len(flow), flow=flow)},
+        {
+            "nodes": ordering.node_band,
+            "heads": ordering.node_band,
+            # A pipe is finished once the next band has solved its far node.
+            "ends": np.minimum(cut.pipe_band + 1, cut.count - 1).repeat(2),
+            "links": link_band,
+            "pumps": link_band[tables["pumps"].link],
+            **{t: cut.site_band[[m.site for m in mounted if m.table == t]] for t in KINDS},
+        },
+    )
 
 
 def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
     reaches = reach_counts(travel_times(layout), time_step).astype(np.int64)
-    lumped = [span for span, count in zip(layout.spans, reaches, strict=True) if not count]
-    elastic = [span for span, count in zip(layout.spans, reaches, strict=True) if count]
-    grid = build_grid(layout, elastic, reaches[reaches > 0])
+    lumped = [layout.spans[k] for k in np.flatnonzero(reaches == 0).tolist()]
     connectors = layout.connectors + [_rigid(span) for span in lumped]
-    ordering = order_clusters(len(layout.sites), [(c.start, c.end) for c in connectors])
-    pump_row = {k: row for row, k in enumerate(k for k, c in enumerate(connectors) if c.machine)}
+    cut = cut_into_bands(layout, connectors, reaches)
+    spans = [layout.spans[k] for k in cut.pipes.tolist()]
+    grid = build_grid(layout, spans, reaches[cut.pipes], cut.pipe_band)
+    ordering = order_clusters(cut.site_band, site_pairs(connectors))
+    pumped = [k for k in np.argsort(ordering.link_row).tolist() if connectors[k].machine]
+    pump_row = {k: row for row, k in enumerate(pumped)}
 
     by_site = _node_records(layout, grid, lumped, connectors, time_step)
-    mounted, device_tables = _mount_devices(
-        layout, by_site, _gas_at_nodes(layout, by_site, reaches), time_step
-    )
+    mounted, device_tables = mount_devices(layout, by_site, reaches, time_step)
     nodes = by_site[np.argsort(ordering.node_row)]
-    slot_order = _group_devices(nodes, ordering.node_row[[m.site for m in mounted]])
-    slots = records(
-        SLOT,
-        len(mounted),
-        kind=[list(KINDS).index(m.table) for m in mounted],
-        row=[m.row for m in mounted],
-    )
+    slots = device_slots(mounted, nodes, ordering.node_row)
     links = _link_records(layout, connectors, ordering, pump_row, time_step)
-    pumps = _pumps(layout, script, ordering)
-    arena = Arena(
-        {
-            "nodes": nodes,
-            "heads": records(record_type("head"), len(nodes), head=nodes.head),
-            "ends": records(
-                record_type("flow"), len(grid.end_point), flow=grid.points.flow[0, grid.end_point]
-            ),
-            "links": links[np.argsort(ordering.link_row)],
-            "pumps": pumps.state,
-            **device_tables,
-        }
-    )
+    links = links[np.argsort(ordering.link_row)]
+    pumps, link_band = _pumps(layout, script, ordering, pump_row), ordering.node_band[links.start]
+    own = {"nodes": nodes, "links": links, "pumps": pumps.state}
+    arena = _arena(cut, ordering, grid, mounted, own | device_tables)
     tables, none = arena.tables, np.zeros(0, dtype=np.int64)
+    controls = build_controls(layout, ordering.link_row, time_step)
+    schedules = _schedules(script, arena, ordering, pump_row)
     system = System(
         time_step=float(time_step),
+        bands=band_table(
+            grid,
+            ordering,
+            cut.pipe_band,
+            pump=link_band[pumps.state.link],
+            late_check=link_band[controls.late_checks.link],
+            regulator=link_band[controls.regulators.link],
+            schedule=arena.band[schedules.extent.address],
+        ),
         points=grid.points,
         shear=options.wall_shear(layout, grid, time_step),
         creep=options.wall_creep(layout, grid, time_step),
         bubbles=options.bubbles(layout, grid),
-        controls=build_controls(layout, ordering.link_row, time_step),
+        controls=controls,
         nodes=tables["nodes"],
         junctions=_junctions(tables["nodes"], tables["heads"].head, script, ordering),
         ends=_ends(grid, ordering, tables["ends"].flow),
@@ -337,21 +300,10 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
             ordering.clusters, tables["links"], ordering.rows, ordering.edges, ordering.fills
         ),
         pumps=pumps._replace(state=tables["pumps"]),
-        devices=Devices(slots[slot_order], *(tables[table] for table in KINDS)),
-        schedules=_schedules(script, arena, ordering, pump_row),
+        devices=Devices(slots, *(tables[table] for table in KINDS)),
+        schedules=schedules,
         arena=arena.values,
-        probes=none,
-        frames=Frames(none, none, np.zeros((0, 0)), np.zeros(1, dtype=np.int64)),
-        board=none,
+        probes=Probes(none, none, band_starts(none, cut.count)),
+        frames=Frames(none, none, np.zeros((0, 0)), np.zeros(cut.count, dtype=np.int64)),
     )
-    return Assembly(
-        layout,
-        system,
-        arena,
-        grid,
-        lumped,
-        connectors,
-        ordering,
-        pump_row,
-        mounted,
-    )
+    return Assembly(layout, system, arena, grid, lumped, connectors, ordering, pump_row, mounted)

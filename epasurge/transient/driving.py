@@ -4,24 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from queue import SimpleQueue
 from typing import Any
 
 import numba
 import numpy as np
 from numba.core import event
 
-from epasurge.network.model import Floats
+from epasurge.network.model import Floats, Ints
 from epasurge.progress import COMPILING, Progress
-from epasurge.transient.kernels.crew import BOARD_SIZE, DISMISSED
-from epasurge.transient.kernels.loop import HELP, System, advance
+from epasurge.transient.kernels.loop import DONE, Outcome, System, advance
 
-Advance = Callable[[int, Floats], tuple[int, int, int]]
-# With fewer points for each, passing cache lines between cores costs what the threads save.
-_POINTS_FOR_A_THREAD = 40_000
-_NO_STEPS = np.empty((0, 0))
+Advance = Callable[[int, Floats], Outcome]
+Cross = Callable[[int, Floats, int, int], Outcome]
+_STEPS_IN_A_PASS = 16
+# Grid points times steps. With less in a leg, waking the next thread costs what it saves.
+_LEAST_WORK_IN_A_LEG = 100_000
+_ALL_WELL = (DONE, 0, 0)
 
 
 def cores() -> int:
@@ -45,32 +47,74 @@ def _machine_code(system: System, progress: Progress) -> Any:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined,unused-ignore]
         return advance
     with event.install_listener("numba:compile", _Announcer(progress)):
-        advance(system, 0, _NO_STEPS)
+        advance(system, 0, np.empty((0, 0)), 0, 0)
     # Every system has the same types, so there is one compiled form.
     (compiled,) = advance.overloads.values()  # type: ignore[attr-defined]
     return compiled.entry_point
 
 
+def _in_turn(cross: Cross, bands: int, done: int, series: Floats) -> Outcome:
+    """A pass takes several steps through all the bands."""
+    depth = _STEPS_IN_A_PASS if bands > 1 else len(series)
+    for row in range(0, len(series), depth):
+        outcome = cross(done + row, series[row : row + depth], 0, bands + depth)
+        if outcome[0] != DONE:
+            return outcome
+    return _ALL_WELL
+
+
+def _relay_shape(bands: int, threads: int) -> tuple[int, int]:
+    """The steps in a pass and the bands in a leg. Each thread needs two legs to itself."""
+    depth = min(_STEPS_IN_A_PASS, bands // (2 * threads))
+    return depth, max(depth, bands // (4 * threads))
+
+
+def useful_threads(system: System, most: int) -> int:
+    bands = len(system.bands) - 1
+    for threads in range(most, 1, -1):
+        depth, leg = _relay_shape(bands, threads)
+        if depth * leg * len(system.points.impedance) / bands > _LEAST_WORK_IN_A_LEG:
+            return threads
+    return 1
+
+
+def _in_relay(
+    cross: Cross, bands: int, pool: Executor, threads: int, done: int, series: Floats
+) -> Outcome:
+    """Each thread takes a pass, and enters a leg once the pass ahead has left the next one."""
+    depth, leg = _relay_shape(bands, threads)
+    legs = range(0, bands + depth, leg)
+    passes = np.array_split(np.arange(len(series)), threads * -(-len(series) // (threads * depth)))
+    signals = [SimpleQueue[bool]() for _ in range(len(passes) + 1)]
+    for _ in range(len(legs) + 1):
+        signals[0].put(True)
+
+    def take_pass(rows: Ints, ahead: SimpleQueue[bool], behind: SimpleQueue[bool]) -> Outcome:
+        outcome, clear = _ALL_WELL, ahead.get()
+        for first in legs:
+            clear = clear and ahead.get()
+            if clear and len(rows):
+                outcome = cross(done + rows[0], series[rows[0] : rows[-1] + 1], first, first + leg)
+                clear = outcome[0] == DONE
+            behind.put(clear)
+        behind.put(clear)
+        return outcome
+
+    try:
+        outcomes = list(pool.map(take_pass, passes, signals, signals[1:]))
+    finally:
+        for signal in signals:  # after Ctrl-C, no pass may wait for one that never starts
+            signal.put(False)
+    return next((outcome for outcome in outcomes if outcome[0] != DONE), _ALL_WELL)
+
+
 @contextmanager
 def driver(system: System, threads: int, progress: Progress) -> Iterator[Advance]:
     """A function that takes steps, with as many of `threads` as the system's size repays."""
-    loop = _machine_code(system, progress)
-    helpers = min(threads, len(system.points.impedance) // _POINTS_FOR_A_THREAD) - 1
-    if helpers < 1 or loop is advance:
-        yield partial(loop, system)
+    cross, bands = partial(_machine_code(system, progress), system), len(system.bands) - 1
+    threads = useful_threads(system, threads)
+    if threads == 1:
+        yield partial(_in_turn, cross, bands)
         return
-    shared = system._replace(board=np.zeros(BOARD_SIZE, dtype=np.int64))
-
-    def with_helpers(done: int, series: Floats) -> tuple[int, int, int]:
-        shared.board[DISMISSED], helping = 0, []
-        try:
-            for _ in range(helpers):
-                helping.append(pool.submit(loop, shared, HELP, _NO_STEPS))
-            outcome: tuple[int, int, int] = loop(shared, done, series)
-            return outcome
-        finally:
-            shared.board[DISMISSED] = 1
-            wait(helping)
-
-    with ThreadPoolExecutor(helpers) as pool:
-        yield with_helpers
+    with ThreadPoolExecutor(threads) as pool:
+        yield partial(_in_relay, cross, bands, pool, threads)

@@ -9,7 +9,7 @@ import numpy as np
 from epasurge.network.model import Floats, Ints
 from epasurge.network.routes import Route, trace
 from epasurge.transient.assembly import Assembly
-from epasurge.transient.kernels.loop import Frames
+from epasurge.transient.kernels.recording import Frames
 from epasurge.transient.layout import Layout
 
 _LEAST_HARM_SHOWN = 0.1
@@ -60,18 +60,19 @@ class Camera:
     def __init__(self, assembly: Assembly, route: Route) -> None:
         self._grid, self._time_step = assembly.grid, assembly.system.time_step
         points = np.flatnonzero(np.isin(self._grid.link, route.links))
-        distance = np.zeros(len(points))
-        for link in route.links:
+        distance, turn = np.zeros((2, len(points)))
+        for k, link in enumerate(route.links):
             own = self._grid.link[points] == link
             distance[own] = route.distance_to(link, self._grid.distance[points[own]])
-        order = np.argsort(distance, kind="stable")
+            turn[own] = k
+        order = np.lexsort((distance, turn))  # both sides of a pump are at one distance
         kept = order[
             np.linspace(0, len(order) - 1, min(len(order), _MOST_POINTS)).round().astype(int)
         ]
         self._distance = distance[kept]
         steps = self._steps(assembly, len(points))
         self.frames = Frames(
-            points[kept], steps, np.zeros((len(steps), len(kept))), np.zeros(1, dtype=np.int64)
+            points[kept], steps, np.zeros((len(steps), len(kept))), assembly.system.frames.taken
         )
 
     def _steps(self, assembly: Assembly, steps_in_a_pass: int) -> Ints:

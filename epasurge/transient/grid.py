@@ -68,7 +68,8 @@ def free_gas(case: Case) -> float:
     return case.study.water.gas_fraction * -case.vapour_pressure if in_cavities else 0.0
 
 
-def build_grid(layout: Layout, spans: list[Span], reaches: Ints) -> Grid:
+def build_grid(layout: Layout, spans: list[Span], reaches: Ints, bands: Ints) -> Grid:
+    """`spans` come in the order of their `bands`."""
     network = layout.case.network
 
     def column(name: str) -> Floats:
@@ -106,7 +107,8 @@ def build_grid(layout: Layout, spans: list[Span], reaches: Ints) -> Grid:
         padded((free_gas(layout.case) * column("area") * column("length") / reaches)[owner])
         * can_part
     )
-    blocks = -(-(size - 2) // BLOCK)
+    band_firsts = first[np.diff(bands, prepend=-1) > 0]
+    block_start = np.unique(np.r_[np.arange(1, size - 1, BLOCK), band_firsts, size - 1])
     vapour_head = np.where(can_part, vapour_head - offset, -np.inf)
 
     def two_rows(values: Floats) -> Floats:
@@ -130,10 +132,9 @@ def build_grid(layout: Layout, spans: list[Span], reaches: Ints) -> Grid:
         cavity=gas / np.where(can_part, steady - offset - vapour_head, 1.0),
         gas=gas if gas.any() else np.zeros(0),
         cavity_max=np.zeros(size),
-        water_added=np.zeros(1),
-        below_vapour=np.zeros(blocks, dtype=np.int64),
-        open_cavities=np.zeros(blocks + 1, dtype=np.int64),
-        parted=np.ones(1, dtype=bool),
+        block_start=block_start,
+        open_cavities=np.zeros_like(block_start),
+        water_added=np.zeros(len(block_start) - 1),
     )
     return Grid(
         spans=spans,

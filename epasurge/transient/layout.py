@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -13,7 +14,7 @@ import numpy as np
 from epasurge.errors import InputError
 from epasurge.findings import Notes
 from epasurge.network.case import Case, Place
-from epasurge.network.model import LinkKind, NodeKind
+from epasurge.network.model import Ints, LinkKind, NodeKind
 from epasurge.network.steady import LinkState
 from epasurge.physics.water import GRAVITY, bore_area, loss_resistance
 from epasurge.study.events import PumpSpeedEvent, ValveEvent
@@ -81,6 +82,11 @@ class Connector:
     machine: Machine | None = None
     late: float = 0.0
     """How long flow runs backwards before its check valve shuts."""
+
+
+def site_pairs(pieces: Sequence[Span | Connector]) -> Ints:
+    """A row for each piece: its start and its end."""
+    return np.array([[p.start for p in pieces], [p.end for p in pieces]], dtype=np.int64).T
 
 
 @dataclass

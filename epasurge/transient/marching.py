@@ -16,7 +16,7 @@ from epasurge.transient.assembly import Assembly
 from epasurge.transient.driving import driver
 from epasurge.transient.kernels.loop import DONE, NOT_FINITE, System
 
-_WORK_IN_A_BURST = 5e7
+_WORK_IN_A_BURST = 2e8
 _LOOKS = 20
 _MOST_EXTENSION = 8
 _LONGEST_VENTING = 4 * 3600.0
@@ -119,7 +119,7 @@ def march(
     threads: int = 1,
 ) -> March:
     """Run `system`, which is the assembly's with its recording set, to the `horizon`."""
-    time_step, columns = system.time_step, len(system.probes)
+    time_step, columns = system.time_step, len(system.probes.address)
     planned = max(math.ceil(horizon.least / time_step - 1e-9), 1)
     capacity.check_recording(planned, columns)
     room = min(capacity.MAX_RECORDED // (columns + 1), capacity.MAX_STEPS)
@@ -128,7 +128,7 @@ def march(
     cost = len(system.points.impedance) + 30 * len(system.nodes) + 300
     burst = max(int(_WORK_IN_A_BURST / cost), 1)
 
-    watch, rows = _Watch(assembly), [system.arena[system.probes][None, :]]
+    watch, rows = _Watch(assembly), [system.arena[system.probes.address][None, :]]
     done, goal, seconds = 0, planned, 0.0
     with driver(system, threads, progress) as advance:
         while done < goal:

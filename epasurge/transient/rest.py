@@ -19,7 +19,7 @@ from epasurge.transient.assembly import assemble
 from epasurge.transient.driving import driver
 from epasurge.transient.events import Driven, Rest, Script, Timeline
 from epasurge.transient.kernels.loop import DONE
-from epasurge.transient.layout import Connector, Layout, Span
+from epasurge.transient.layout import Connector, Layout, Span, site_pairs
 from epasurge.transient.marching import failure
 from epasurge.transient.outflows import Outflow
 
@@ -31,7 +31,7 @@ _CLEAR_OF_VAPOUR = 1.0
 def _closed_zones(layout: Layout) -> Ints:
     """A label for each site that no open link joins to a source, and -1 for the rest."""
     joined = [piece for piece in layout.pieces if isinstance(piece, Span) or piece.opening]
-    ends = np.array([(piece.start, piece.end) for piece in joined], dtype=np.int64).reshape(-1, 2)
+    ends = site_pairs(joined)
     size = len(layout.sites)
     label = connected_components(
         coo_array((np.ones(len(ends)), ends.T), shape=(size, size)), directed=False

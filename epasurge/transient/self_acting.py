@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from epasurge.errors import InputError
 from epasurge.network.model import Ints, LinkKind
 from epasurge.physics.water import loss_resistance
@@ -59,7 +61,6 @@ def build_controls(layout: Layout, link_row: Ints, time_step: float) -> Controls
             )
         )
     columns = dict(zip(REGULATOR.names or (), zip(*regulators, strict=True), strict=False))
-    return Controls(
-        records(LATE_CHECK, len(late), delay=list(late.values()), link=link_row[list(late)]),
-        records(REGULATOR, len(regulators), **columns),
-    )
+    checks = records(LATE_CHECK, len(late), delay=list(late.values()), link=link_row[list(late)])
+    valves = records(REGULATOR, len(regulators), **columns)
+    return Controls(checks[np.argsort(checks.link)], valves[np.argsort(valves.link)])

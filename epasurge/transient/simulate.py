@@ -175,7 +175,7 @@ def run_on_grid(
     probes = choose_probes(assembly, script, notes) if record else []
     camera = Camera(assembly, route) if record and route and case.study.events else None
     system = assembly.system._replace(
-        probes=np.array([probe.address for probe in probes], dtype=np.int64),
+        probes=assembly.probes([probe.address for probe in probes]),
         frames=camera.frames if camera else assembly.system.frames,
     )
     marched = march(assembly, system, prepared.horizon, progress, threads)
@@ -186,7 +186,7 @@ def run_on_grid(
     remarks.note_numerics(assembly, script, marched, notes)
     remarks.note_tanks(case, nodes, notes)
     remarks.note_modelling(layout, notes)
-    added = float(system.nodes.water_added.sum() + system.points.water_added[0])
+    added = float(system.nodes.water_added.sum() + system.points.water_added.sum())
     if added:
         notes.assume(
             "Cavities follow the discrete vapour cavity model, which adds a little water as each "

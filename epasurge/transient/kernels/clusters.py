@@ -41,7 +41,7 @@ class Clusters(NamedTuple):
     extent: Records
     links: Records
     rows: Records
-    """One for each node that is in a cluster."""
+    """One for each node."""
     edges: Records
     fills: Ints
     """Eliminating a node joins the far ends of two of its edges by a third: their three indices."""

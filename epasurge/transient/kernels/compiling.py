@@ -11,6 +11,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from epasurge.network.model import Ints
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
 """One row of a record array, with its fields as attributes."""
@@ -88,7 +90,14 @@ class Arena:
     with no code for its kind.
     """
 
-    def __init__(self, tables: dict[str, Records]) -> None:
+    def __init__(self, tables: dict[str, Records], bands: dict[str, Ints]) -> None:
+        """`bands` says which band's step brings each record up to date."""
+        self.band = np.concatenate(
+            [
+                np.repeat(bands[name].astype(np.int32), table.itemsize // 8)
+                for name, table in tables.items()
+            ]
+        )
         sizes = [table.nbytes // 8 for table in tables.values()]
         self.values = np.zeros(sum(sizes))
         self._first = dict(zip(tables, np.cumsum([0, *sizes]).tolist(), strict=False))

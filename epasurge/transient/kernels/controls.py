@@ -17,6 +17,8 @@ _PROPORTIONAL_BAND = 0.1
 
 
 class Controls(NamedTuple):
+    """Each in the order of its links."""
+
     late_checks: Records
     regulators: Records
 
@@ -42,17 +44,23 @@ def _wanted_opening(regulator: Record, link: Record, nodes: Records) -> float:
 
 
 @inlined
-def move_valves(controls: Controls, links: Records, nodes: Records, time_step: float) -> None:
-    for k in range(len(controls.late_checks)):
-        check = controls.late_checks[k]
+def time_late_checks(
+    checks: Records, first: int, last: int, links: Records, time_step: float
+) -> None:
+    for k in range(first, last):
+        check = checks[k]
         link = links[check.link]
         if link.flow > 0:
             link.one_way, check.reversed_for = 0, 0.0
         elif link.flow < 0:
             check.reversed_for += time_step
             link.one_way = 1 if check.reversed_for >= check.delay else 0
-    for k in range(len(controls.regulators)):
-        regulator = controls.regulators[k]
+
+
+@inlined
+def regulate(regulators: Records, first: int, last: int, links: Records, nodes: Records) -> None:
+    for k in range(first, last):
+        regulator = regulators[k]
         link = links[regulator.link]
         share = min(regulator.most_move / (_PROPORTIONAL_BAND * regulator.widest), 1.0)
         move = share * (_wanted_opening(regulator, link, nodes) - link.opening)

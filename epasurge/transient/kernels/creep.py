@@ -20,15 +20,13 @@ class Creep(NamedTuple):
 
 
 @inlined
-def relax(creep: Creep, head: Floats, vapour_head: Floats) -> None:
+def relax(creep: Creep, first: int, last: int, heads: Floats, vapour_heads: Floats) -> None:
     for element in range(creep.strain.shape[0]):
-        compliance, share, strain = (
-            creep.compliance[element],
-            creep.share[element],
-            creep.strain[element],
-        )
+        head, vapour_head = heads[first:last], vapour_heads[first:last]
+        compliance, share = creep.compliance[element, first:last], creep.share[element, first:last]
+        strain, steady_head = creep.strain[element, first:last], creep.steady_head[first:last]
         for i in range(len(strain)):
-            pull = compliance[i] * (head[i] - creep.steady_head[i]) - strain[i]
+            pull = compliance[i] * (head[i] - steady_head[i]) - strain[i]
             taken = min(share[i] * pull / (1 + share[i] * compliance[i]), head[i] - vapour_head[i])
             strain[i] += taken
             head[i] -= taken

@@ -39,9 +39,9 @@ def set_end(
 
 
 @inlined
-def reach_ends(points: Points, ends: Ends, old: int, block: int) -> None:
-    """For the pipes that start in `block`, whose points the sweep has just brought into cache."""
-    head, flow, parted = points.head[old], points.flow[old], points.parted[0]
+def reach_ends(points: Points, ends: Ends, old: int, block: int, parted: bool) -> None:
+    """For the pipes that start in `block`. Unless `parted`, no cavity is near their starts."""
+    head, flow = points.head[old], points.flow[old]
     one = np.uintp(1)
     for pipe in range(ends.first_pipe[block], ends.first_pipe[block + 1]):
         start = np.uintp(2 * pipe)
@@ -54,19 +54,22 @@ def reach_ends(points: Points, ends: Ends, old: int, block: int) -> None:
 
 
 @inlined
-def gather(ends: Ends, supply: Floats, conductance: Floats) -> None:
-    """Add each end to its node."""
-    for k in range(len(ends.node)):
+def gather(ends: Ends, first: int, last: int, supply: Floats, conductance: Floats) -> None:
+    """Add each end of those pipes to its node."""
+    for k in range(np.uintp(2 * first), np.uintp(2 * last)):
         node, admittance = ends.node[k], ends.admittance[k]
         supply[node] += ends.characteristic[k] * admittance
         conductance[node] += admittance
 
 
 @inlined
-def hand_back(ends: Ends, node_head: Floats, head: Floats, flow: Floats) -> None:
-    """Give each end its node's head, and the flow that follows."""
-    for pipe in range(len(ends.offset)):
-        start, end = np.uintp(2 * pipe), np.uintp(2 * pipe + 1)
+def hand_back(
+    ends: Ends, first_pipe: int, last_pipe: int, node_head: Floats, head: Floats, flow: Floats
+) -> None:
+    """Give each end of those pipes its node's head, and the flow that follows."""
+    for pipe in range(np.uintp(first_pipe), np.uintp(last_pipe)):
+        start = pipe + pipe
+        end = start + np.uintp(1)
         at_start, at_end = node_head[ends.node[start]], node_head[ends.node[end]]
         entering = (at_start - ends.characteristic[start]) * ends.admittance[start]
         leaving = (ends.characteristic[end] - at_end) * ends.admittance[end]

@@ -39,12 +39,10 @@ def _courant(bubbles: Bubbles, i: int, head: float) -> float:
 
 
 @kernel
-def sweep_bubbly(points: Points, bubbles: Bubbles, ends: Ends, old: int) -> None:
-    """Advance the interior points, and find the foot of each end's characteristic."""
+def sweep_bubbly(points: Points, bubbles: Bubbles, ends: Ends, old: int, block: int) -> None:
+    """Advance a block's interior points, and find the foot of each end's characteristic."""
     head, flow = points.head[old], points.flow[old]
-    for i in range(1, len(points.impedance) - 1):
-        points.head_min[i] = min(points.head_min[i], head[i])
-        points.head_max[i] = max(points.head_max[i], head[i])
+    for i in range(points.block_start[block], points.block_start[block + 1]):
         if points.interior[i]:
             b, square = np.float64(points.impedance[i]), _courant(bubbles, i, head[i]) ** 2
             new_head = head[i] + square / 2 * (
@@ -59,8 +57,7 @@ def sweep_bubbly(points: Points, bubbles: Bubbles, ends: Ends, old: int) -> None
             points.flow[1 - old, i] = pushed / (
                 1 + np.float64(points.friction[i]) * abs(flow[i]) / b
             )
-    points.below_vapour[:] = 1  # every block is searched for cavities
-    for k in range(len(ends.point)):
+    for k in range(2 * np.intp(ends.first_pipe[block]), 2 * np.intp(ends.first_pipe[block + 1])):
         here, sign = int(np.intp(ends.point[k])), 1 if k % 2 else -1
         there = here - sign
         courant = _courant(bubbles, here, (head[here] + head[there]) / 2)

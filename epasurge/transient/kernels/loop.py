@@ -5,23 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from epasurge.network.model import Floats, Ints
+from epasurge.network.model import Floats
 from epasurge.transient.devices import Devices
 from epasurge.transient.kernels.clusters import Clusters, solve_cluster
 from epasurge.transient.kernels.compiling import (
+    Record,
     Records,
     entry_point,
     inlined,
     record_type,
     source_fingerprint,
 )
-from epasurge.transient.kernels.controls import Controls, move_valves
+from epasurge.transient.kernels.controls import Controls, regulate, time_late_checks
 from epasurge.transient.kernels.creep import Creep, relax
-from epasurge.transient.kernels.crew import DISMISSED, read, sweep, take_chunks
-from epasurge.transient.kernels.ends import Ends, gather, hand_back
+from epasurge.transient.kernels.ends import Ends, gather, hand_back, reach_ends
 from epasurge.transient.kernels.lax_wendroff import Bubbles, sweep_bubbly
 from epasurge.transient.kernels.nodes import (
     Junctions,
+    clear_junctions,
     close_cavity,
     commit_node,
     load_node,
@@ -29,13 +30,24 @@ from epasurge.transient.kernels.nodes import (
     solve_junctions,
     solve_node,
 )
-from epasurge.transient.kernels.pipes import Points, mend_cavities, mend_gas
+from epasurge.transient.kernels.pipes import (
+    Points,
+    mend_cavities,
+    near_cavities,
+    note_point_extremes,
+    sweep_block,
+    sweep_gassy,
+)
 from epasurge.transient.kernels.pumps import Pumps, turn_pumps
+from epasurge.transient.kernels.recording import Frames, Probes, read_probes, take_frame
 from epasurge.transient.kernels.wall_shear import WallShear, drag
 
+BAND = record_type("", "point block pipe node lone_node cluster pump late_check regulator schedule")
+"""Where a band starts in each table. Its nodes in clusters come before its lone ones."""
 SCHEDULE = record_type("", "address knot last_knot")
 DONE, NOT_FINITE, NOT_CONVERGED = 0, 1, 2
-HELP = -1
+Outcome = tuple[int, int, int]
+"""A status, the node or cluster that failed, and the step at which it did."""
 
 
 class Schedules(NamedTuple):
@@ -46,20 +58,12 @@ class Schedules(NamedTuple):
     values: Floats
 
 
-class Frames(NamedTuple):
-    """Snapshots of a few points' heads, one at each of `steps`."""
-
-    points: Ints
-    steps: Ints
-    heads: Floats
-    taken: Ints
-    """One value: how many there are so far."""
-
-
 class System(NamedTuple):
-    """All that the loop reads and changes. Nodes in clusters come first."""
+    """All that the loop reads and changes."""
 
     time_step: float
+    bands: Records
+    """And a spare, where the last ends. A pipe is in the earlier of its two nodes' bands."""
     points: Points
     shear: WallShear
     creep: Creep
@@ -73,17 +77,16 @@ class System(NamedTuple):
     devices: Devices
     schedules: Schedules
     arena: Floats
-    probes: Ints
-    """The addresses in `arena` to record."""
+    probes: Probes
     frames: Frames
-    board: Ints
-    """Where threads share out the sweep. Empty when one works alone."""
 
 
 @inlined
-def _apply_schedules(schedules: Schedules, arena: Floats, time: float) -> None:
+def _apply_schedules(
+    schedules: Schedules, first: int, last: int, arena: Floats, time: float
+) -> None:
     times, values = schedules.times, schedules.values
-    for index in range(len(schedules.extent)):
+    for index in range(first, last):
         schedule = schedules.extent[index]
         while schedule.knot < schedule.last_knot and times[schedule.knot + 1] <= time:
             schedule.knot += 1
@@ -95,24 +98,32 @@ def _apply_schedules(schedules: Schedules, arena: Floats, time: float) -> None:
 
 
 @inlined
-def _take_frame(frames: Frames, head: Floats, step: int) -> None:
-    frame = frames.taken[0]
-    if frame < len(frames.steps) and frames.steps[frame] == step:
-        for k in range(len(frames.points)):
-            frames.heads[frame, k] = head[frames.points[k]]
-        frames.taken[0] += 1
+def _sweep_pipes(system: System, old: int, block: int) -> None:
+    points, time_step = system.points, system.time_step
+    first, last = points.block_start[block], points.block_start[block + 1]
+    if old:
+        note_point_extremes(points, first, last)
+    if len(points.gas):
+        reach_ends(points, system.ends, old, block, True)
+        sweep_gassy(points, old, first, last, time_step)
+        return
+    parted = near_cavities(points, block)
+    if len(system.bubbles.wave_speed):
+        sweep_bubbly(points, system.bubbles, system.ends, old, block)
+        low = True
+    else:
+        low = sweep_block(points, old, first, last)
+        reach_ends(points, system.ends, old, block, parted)
+    if low or parted:
+        mend_cavities(points, old, block, time_step)
 
 
 @inlined
-def _solve_nodes(system: System, time: float) -> tuple[int, int]:
+def _solve_nodes(system: System, band: Record, after: Record, time: float) -> tuple[int, int]:
     nodes, junctions, devices = system.nodes, system.junctions, system.devices
-    clusters, clustered = system.clusters, len(system.clusters.rows)
-    for n in range(len(nodes)):
-        junctions.supply[n] = 0.0
-    for n in range(len(nodes)):
-        junctions.conductance[n] = 0.0
-    gather(system.ends, junctions.supply, junctions.conductance)
-    for index in range(len(clusters.extent)):
+    clusters, lone = system.clusters, band.lone_node
+    gather(system.ends, band.pipe, after.pipe, junctions.supply, junctions.conductance)
+    for index in range(band.cluster, after.cluster):
         cluster = clusters.extent[index]
         for n in range(cluster.first_node, cluster.last_node):
             load_node(nodes[n], junctions, n)
@@ -120,55 +131,66 @@ def _solve_nodes(system: System, time: float) -> tuple[int, int]:
             return NOT_CONVERGED, index
         for n in range(cluster.first_node, cluster.last_node):
             commit_node(nodes[n], junctions, n, devices, time)
-    solve_junctions(junctions, clustered)
-    head, alarm = junctions.head[clustered:], junctions.alarm[clustered:]
+    solve_junctions(junctions, lone, after.node)
+    head, alarm = junctions.head[lone : after.node], junctions.alarm[lone : after.node]
     for k in range(len(head)):
         if not head[k] > alarm[k]:
-            node = nodes[clustered + k]
-            load_node(node, junctions, clustered + k)
+            node = nodes[lone + k]
+            load_node(node, junctions, lone + k)
             solve_node(node, devices, system.time_step)
             if close_cavity(node):
                 solve_node(node, devices, system.time_step)
-            commit_node(node, junctions, clustered + k, devices, time)
-    absurd = note_extremes(junctions, time)
+            commit_node(node, junctions, lone + k, devices, time)
+    clear_junctions(junctions, band.node, after.node)
+    absurd = note_extremes(junctions, band.node, after.node, time)
     return (NOT_FINITE, absurd) if absurd >= 0 else (DONE, 0)
 
 
-def _compile_loop(fingerprint: int) -> Callable[[System, int, Floats], tuple[int, int, int]]:
-    def advance(system: System, done: int, series: Floats) -> tuple[int, int, int]:
+@inlined
+def _finish_pipes(system: System, index: int, step: int) -> None:
+    """Those whose far nodes this band has just solved: the band before's, and the last's own."""
+    bands, points = system.bands, system.points
+    since, until = bands[max(index - 1, 0)], bands[index + (index + 2 == len(bands))]
+    head, flow = points.head[step % 2], points.flow[step % 2]
+    hand_back(system.ends, since.pipe, until.pipe, system.junctions.head, head, flow)
+    relax(system.creep, since.point, until.point, head, points.vapour_head)
+    drag(system.shear, since.point, until.point, flow)
+    take_frame(system.frames, index, since.point, until.point, head, step)
+
+
+@inlined
+def _take_step(system: System, index: int, step: int, row: Floats) -> tuple[int, int]:
+    """Bring a band to `step`. The band before must be there, and the one after a step short."""
+    band, after = system.bands[index], system.bands[index + 1]
+    links, controls, time_step = system.clusters.links, system.controls, system.time_step
+    time = step * time_step
+    _apply_schedules(system.schedules, band.schedule, after.schedule, system.arena, time)
+    turn_pumps(system.pumps, band.pump, after.pump, links, time, time_step)
+    if step > 1:  # these act on the last step's solution
+        time_late_checks(controls.late_checks, band.late_check, after.late_check, links, time_step)
+        regulate(controls.regulators, band.regulator, after.regulator, links, system.nodes)
+    for block in range(band.block, after.block):
+        _sweep_pipes(system, 1 - step % 2, block)
+    status, element = _solve_nodes(system, band, after, time)
+    if status == DONE:
+        _finish_pipes(system, index, step)
+        read_probes(system.probes, index, system.arena, row)
+    return status, element
+
+
+def _compile_loop(fingerprint: int) -> Callable[[System, int, Floats, int, int], Outcome]:
+    def advance(system: System, done: int, series: Floats, first: int, last: int) -> Outcome:
         """Take one step for each row of `series`, after the `done` already taken.
 
-        Returns a status, the node or cluster that failed, and the step at which it did. With
-        `done` as `HELP`, it shares another thread's sweeps until it is dismissed.
+        The steps cross the bands together, each one band behind the step before. This moves the
+        leading step from band `first` to just short of `last`, which may lie past the last band.
         """
-        points, time_step = system.points, system.time_step
-        while done == HELP and not read(system.board, DISMISSED):
-            take_chunks(points, system.ends, system.board)
-        for row in range(series.shape[0]):
-            old, time = (done + row) % 2, (done + row + 1) * time_step
-            _apply_schedules(system.schedules, system.arena, time)
-            turn_pumps(system.pumps, system.clusters.links, time, time_step)
-            if done + row:  # regulators act on the last step's solution
-                move_valves(system.controls, system.clusters.links, system.nodes, time_step)
-            if len(system.bubbles.wave_speed):
-                sweep_bubbly(points, system.bubbles, system.ends, old)
-            else:
-                sweep(points, system.ends, system.board, done + row)
-            status, element = _solve_nodes(system, time)
-            if status != DONE:
-                return status, element, done + row + 1
-            if len(points.gas):
-                mend_gas(points, old, time_step)
-            else:
-                mend_cavities(points, old, time_step)
-            hand_back(
-                system.ends, system.junctions.head, points.head[1 - old], points.flow[1 - old]
-            )
-            relax(system.creep, points.head[1 - old], points.vapour_head)
-            drag(system.shear, points.flow[1 - old])
-            _take_frame(system.frames, points.head[1 - old], done + row + 1)
-            for k in range(len(system.probes)):
-                series[row, k] = system.arena[system.probes[k]]
+        count = len(system.bands) - 1
+        for lead in range(first, last):
+            for row in range(max(lead + 1 - count, 0), min(lead + 1, len(series))):
+                status, element = _take_step(system, lead - row, done + row + 1, series[row])
+                if status != DONE:
+                    return status, element, done + row + 1
         # Closing over the fingerprint ties the cache to every kernel's source.
         return DONE, fingerprint, 0
 

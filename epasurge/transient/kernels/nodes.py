@@ -54,26 +54,35 @@ def _liquid_head(supply: float, conductance: float, orifice: float, elevation: f
 
 
 @inlined
-def solve_junctions(junctions: Junctions, first: int) -> None:
-    """Solve the nodes from `first` on as if all were plain, with no branch."""
-    head, supply = junctions.head[first:], junctions.supply[first:]
-    conductance, orifice = junctions.conductance[first:], junctions.orifice[first:]
-    elevation = junctions.elevation[first:]
+def solve_junctions(junctions: Junctions, first: int, last: int) -> None:
+    """Solve those nodes as if all were plain, with no branch."""
+    head, supply = junctions.head[first:last], junctions.supply[first:last]
+    conductance, orifice = junctions.conductance[first:last], junctions.orifice[first:last]
+    elevation = junctions.elevation[first:last]
     for n in range(len(head)):
         # A tank with no open pipe has no conductance until its record adds its storage.
         head[n] = _liquid_head(supply[n], max(conductance[n], 1e-300), orifice[n], elevation[n])
 
 
 @inlined
-def note_extremes(junctions: Junctions, time: float) -> int:
+def clear_junctions(junctions: Junctions, first: int, last: int) -> None:
+    """Make them ready for the next step's pipe ends."""
+    for values in (junctions.supply[first:last], junctions.conductance[first:last]):
+        for n in range(len(values)):
+            values[n] = 0.0
+
+
+@inlined
+def note_extremes(junctions: Junctions, first: int, last: int, time: float) -> int:
     """Returns the first node whose head is not finite, or -1."""
-    heads, head_min, head_max = junctions.head, junctions.head_min, junctions.head_max
-    unusual = 0
+    heads, unusual = junctions.head[first:last], 0
+    head_min, head_max = junctions.head_min[first:last], junctions.head_max[first:last]
     for n in range(len(heads)):
         unusual += not ((heads[n] >= head_min[n]) & (heads[n] <= head_max[n]))
     if not unusual:
         return -1
-    time_min, time_max, absurd = junctions.time_min, junctions.time_max, 0
+    time_min, time_max = junctions.time_min[first:last], junctions.time_max[first:last]
+    absurd = 0
     for n in range(len(heads)):
         head, low, high, when_low, when_high = (
             heads[n],
@@ -89,7 +98,7 @@ def note_extremes(junctions: Junctions, time: float) -> int:
         absurd += not abs(head) < _ABSURD_HEAD
     for n in range(len(heads) if absurd else 0):
         if not abs(heads[n]) < _ABSURD_HEAD:
-            return n
+            return first + n
     return -1
 
 

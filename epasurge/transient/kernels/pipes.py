@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epasurge.network.model import Floats, Ints, Mask
-from epasurge.transient.kernels.compiling import Singles, inlined, kernel
+from epasurge.transient.kernels.compiling import Singles, inlined
 
 BLOCK = 512
 NEAR_VAPOUR = 0.1
@@ -41,18 +41,16 @@ class Points(NamedTuple):
     cavity_max: Floats
     gas: Floats
     """Each point's free gas: its volume times its head above vapour. Empty if there is none."""
-    water_added: Floats
-    """One value: the volume that cavities still had in the steps in which they closed."""
-    below_vapour: Ints
-    """For each block, how many points the sweep left below vapour pressure."""
+    block_start: Ints
+    """For each block, and one spare. No block lies in two bands."""
     open_cavities: Ints
-    """For each block, and one spare."""
-    parted: Mask
-    """One value: whether any `flow_gap` may be other than zero."""
+    """As `block_start`."""
+    water_added: Floats
+    """For each block: the volume that cavities still had in the steps in which they closed."""
 
 
 @inlined
-def _note_extremes(points: Points, first: int, last: int) -> None:
+def note_point_extremes(points: Points, first: int, last: int) -> None:
     """Both rows are final here, so doing this at every other step misses none."""
     one, other = points.head[0, first:last], points.head[1, first:last]
     head_min, head_max = points.head_min[first:last], points.head_max[first:last]
@@ -64,15 +62,11 @@ def _note_extremes(points: Points, first: int, last: int) -> None:
 
 
 @inlined
-def sweep_block(points: Points, old: int, block: int) -> None:
+def sweep_block(points: Points, old: int, first: int, last: int) -> bool:
     """Advance one block with no branch, so that it compiles to vector code.
 
-    Pipe ends get nonsense here, which their nodes overwrite.
+    Pipe ends get nonsense here, which their nodes overwrite. True if a point may be at vapour.
     """
-    first = 1 + block * BLOCK
-    last = min(first + BLOCK, len(points.impedance) - 1)
-    if old:
-        _note_extremes(points, first, last)
     head, flow = points.head[old, first - 1 : last + 1], points.flow[old, first - 1 : last + 1]
     new_head, new_flow = points.head[1 - old, first:last], points.flow[1 - old, first:last]
     impedance, friction = points.impedance[first:last], points.friction[first:last]
@@ -86,7 +80,7 @@ def sweep_block(points: Points, old: int, block: int) -> None:
         h = plus - b_plus * q
         below += h < alarm[i]
         new_head[i], new_flow[i] = h, q
-    points.below_vapour[block] = below
+    return below > 0
 
 
 @inlined
@@ -99,7 +93,7 @@ def _arriving(points: Points, old: int, i: int) -> tuple[float, float, float, fl
 
 
 @inlined
-def _solve_cavity(points: Points, old: int, i: int, time_step: float) -> None:
+def _solve_cavity(points: Points, old: int, block: int, i: int, time_step: float) -> None:
     """Solve point `i` again, letting its two sides part: Wylie and Streeter's discrete cavity.
 
     In the step in which a cavity closes, the point is plain liquid. That adds what was left of its
@@ -113,7 +107,7 @@ def _solve_cavity(points: Points, old: int, i: int, time_step: float) -> None:
     if volume > 0:
         head = points.vapour_head[i]
     else:
-        points.water_added[0] += points.cavity[i]
+        points.water_added[block] += points.cavity[i]
         volume = gap = 0.0
     points.head[1 - old, i] = head
     points.flow[1 - old, i] = (head - minus) / b_minus
@@ -123,34 +117,27 @@ def _solve_cavity(points: Points, old: int, i: int, time_step: float) -> None:
 
 
 @inlined
-def mend_cavities(points: Points, old: int, time_step: float) -> None:
-    """Redo the points that the sweep could not get right."""
-    end = len(points.impedance) - 1
-    new_head, gap = points.head[1 - old], points.flow_gap
-    parted = False
-    for block in range(len(points.below_vapour)):
-        if (
-            points.below_vapour[block]
-            + points.open_cavities[block]
-            + points.open_cavities[block + 1]
-            == 0
-        ):
-            continue
-        first = 1 + block * BLOCK
-        count = 0
-        # Going forwards, gap[i + 1] is still the last step's when point i reads it.
-        for i in range(first, min(first + BLOCK, end)):
-            touched = points.cavity[i] > 0 or gap[i + 1] != 0
-            if (touched or new_head[i] < points.vapour_head[i]) and points.interior[i]:
-                _solve_cavity(points, old, i, time_step)
-                count += points.cavity[i] > 0
-        points.open_cavities[block] = count
-        parted = parted or count > 0
-    points.parted[0] = parted
+def near_cavities(points: Points, block: int) -> bool:
+    """Whether a vapour cavity may be open in the block, or at the point after it."""
+    return bool(points.open_cavities[block] + points.open_cavities[block + 1] > 0)
 
 
 @inlined
-def _gas_block(points: Points, old: int, first: int, last: int, time_step: float) -> None:
+def mend_cavities(points: Points, old: int, block: int, time_step: float) -> None:
+    """Redo the points that the sweep could not get right."""
+    new_head, gap, count = points.head[1 - old], points.flow_gap, 0
+    # Going forwards, gap[i + 1] is still the last step's when point i reads it.
+    for i in range(points.block_start[block], points.block_start[block + 1]):
+        touched = points.cavity[i] > 0 or gap[i + 1] != 0
+        if (touched or new_head[i] < points.vapour_head[i]) and points.interior[i]:
+            _solve_cavity(points, old, block, i, time_step)
+            count += points.cavity[i] > 0
+    points.open_cavities[block] = count
+
+
+@inlined
+def sweep_gassy(points: Points, old: int, first: int, last: int, time_step: float) -> None:
+    """As `sweep_block`, with free gas at each point: Wylie's discrete gas cavity, made implicit."""
     head, flow = points.head[old, first - 1 : last + 1], points.flow[old, first - 1 : last + 1]
     new_head, new_flow = points.head[1 - old, first:last], points.flow[1 - old, first:last]
     impedance, friction = points.impedance[first:last], points.friction[first:last]
@@ -175,14 +162,3 @@ def _gas_block(points: Points, old: int, first: int, last: int, time_step: float
         volume = constant[i] / max(above_vapour, _LEAST_HEAD)
         gap[i], cavity[i] = (before - volume) * (1 / time_step), volume
         cavity_max[i] = volume if (above_vapour < NEAR_VAPOUR) & (volume > most) else most
-
-
-@kernel
-def mend_gas(points: Points, old: int, time_step: float) -> None:
-    """Redo every point with its pocket of free gas: Wylie's discrete gas cavity, fully implicit.
-
-    As in the sweep, pipe ends get nonsense, so this comes before their nodes overwrite them.
-    """
-    end = len(points.gas) - 1
-    for first in range(1, end, BLOCK):
-        _gas_block(points, old, first, min(first + BLOCK, end), time_step)

@@ -80,8 +80,10 @@ def _run_down(pump: Record, torque: Floats, flow: float, interval: float) -> Non
 
 
 @inlined
-def turn_pumps(pumps: Pumps, links: Records, time: float, time_step: float) -> None:
-    for index in range(len(pumps.state)):
+def turn_pumps(
+    pumps: Pumps, first: int, last: int, links: Records, time: float, time_step: float
+) -> None:
+    for index in range(first, last):
         pump = pumps.state[index]
         unpowered = min(time - pump.trip_time, time_step)
         if unpowered > 1e-6 * time_step:

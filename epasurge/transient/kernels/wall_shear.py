@@ -19,13 +19,20 @@ class WallShear(NamedTuple):
 
 
 @inlined
-def drag(shear: WallShear, flow: Floats) -> None:
+def drag(shear: WallShear, first: int, last: int, flows: Floats) -> None:
     """Take the loss from the flow, which takes it from both characteristics that leave a point."""
-    last_flow, change = shear.last_flow, shear.change
+    if not len(shear.last_flow):
+        return
+    flow, last_flow, change = (
+        flows[first:last],
+        shear.last_flow[first:last],
+        shear.change[first:last],
+    )
     for i in range(len(last_flow)):
         change[i], last_flow[i] = flow[i] - last_flow[i], flow[i]
     for term in range(shear.memory.shape[0]):
-        keep, gain, memory = shear.keep[term], shear.gain[term], shear.memory[term]
+        keep, gain = shear.keep[term, first:last], shear.gain[term, first:last]
+        memory = shear.memory[term, first:last]
         for i in range(len(memory)):
             memory[i] = keep[i] * memory[i] + gain[i] * change[i]
             flow[i] -= memory[i]

@@ -1,0 +1,145 @@
+"""Cutting a network into bands, and lending it threads, must change no answer."""
+
+import numpy as np
+import pytest
+from models import SMOOTH, G, area, run, shut, stop_demand, trip
+
+from epasurge.api.inputs import case_of
+from epasurge.errors import SolverError
+from epasurge.progress import no_progress
+from epasurge.transient import banding, driving
+from epasurge.transient.assembly import assemble
+from epasurge.transient.marching import march
+from epasurge.transient.simulate import prepare, run_on_grid
+
+STEP, COUNT = 0.005, 90
+
+
+@pytest.fixture
+def cut_small(monkeypatch):
+    """Calling it makes the smallest network worth bands and threads."""
+
+    def cut():
+        monkeypatch.setattr(banding, "_LARGEST_UNCUT", 0)
+        monkeypatch.setattr(banding, "_LEAST_BAND", 1)
+        monkeypatch.setattr(driving, "_LEAST_WORK_IN_A_LEG", 0)
+
+    return cut
+
+
+def looped_main(rng):
+    """A long pumped main with loops, stubs too short for a reach, a booster and a PRV."""
+    ends = [(k, k + 1) for k in range(COUNT - 1) if k not in (29, 59)]
+    ends += [(k, k + 3) for k in range(2, COUNT - 3, 10)]
+    pipes = [(a, b, rng.choice([1, 7, 60, 130, 210], p=[0.1, 0.1, 0.3, 0.3, 0.2])) for a, b in ends]
+    levels = rng.uniform(0, 30, COUNT)
+    levels[60] = 0
+    return {
+        "junctions": "|".join(f"N{k} {levels[k]:.1f} 0.1" for k in rng.permutation(COUNT)),
+        "reservoirs": "IN 30 | OUT 40",
+        "pipes": "|".join(f"P{a}-{b} N{a} N{b} {length} 250 120" for a, b, length in pipes),
+        "pumps": "U1 IN N0 HEAD DUTY | U2 N29 N30 HEAD DUTY",
+        "curves": "DUTY 60 30",
+        "valves": f"PRV N59 N60 250 PRV 55 0 | V N{COUNT - 1} OUT 250 TCV 5 0",
+    }
+
+
+def busy_study(**settings):
+    record = ["U1", "U2", "PRV", "V", *(f"N{k}" for k in range(0, COUNT, 4))]
+    record += [f"P{k}-{k + 1}" for k in range(0, COUNT - 1, 6)]
+    return {
+        "events": [
+            trip("U1", "U2"),
+            shut("V", over=0.3),
+            stop_demand("N44", over=1) | {"to": 0.03},
+            {"type": "burst", "node": "N70", "diameter": 0.1, "at": 1},
+        ],
+        "pumps": [{"link": "U2", "check_valve_delay": 0.1}],
+        "valves": [{"link": "PRV", "stroke_time": 2}],
+        "air_valves": [{"node": "N48", "inflow_diameter": 0.05, "outflow_diameter": 0.005}],
+        "vessels": [{"node": "N8", "volume": 1, "gas_volume": 0.3, "connection_diameter": 0.1}],
+        "run": run(3, STEP, record=record, **settings),
+    }
+
+
+def figures(transient):
+    nodes, envelope = transient.nodes, transient.envelope
+    parts = [nodes.low, nodes.high, envelope.low, envelope.high, envelope.cavity, transient.series]
+    return np.concatenate([*parts, transient.film.heads, transient.water_added], axis=None)
+
+
+CREEP = [{"match": "*", "wall_thickness": 0.02, "wave_speed": 1000, "creep": [(0.5, 1e11)]}]
+STUDIES = {
+    "vapour": busy_study(),
+    "gas": busy_study(cavitation="gas"),
+    "unsteady": busy_study(friction="unsteady"),
+    "lax-wendroff": busy_study(scheme="lax-wendroff"),
+    "creep": busy_study() | {"pipes": CREEP},
+}
+
+
+@pytest.mark.parametrize(("seed", "physics"), list(enumerate(STUDIES)))
+def test_bands_and_threads_change_no_figure(model, cut_small, seed, physics):
+    prepared = prepare(case_of(model(**looped_main(np.random.default_rng(seed))), STUDIES[physics]))
+    whole = run_on_grid(prepared, STEP)
+    assert whole.parts and whole.fit.lumped_pipes
+    cut_small()
+    assert driving.useful_threads(assemble(prepared.layout, prepared.script, STEP).system, 5) == 5
+    banded = figures(run_on_grid(prepared, STEP))
+    # Bands change the order in which a node adds up its pipes, and so the rounding.
+    np.testing.assert_allclose(banded, figures(whole), rtol=0, atol=1e-6)
+    for threads in (2, 5):
+        np.testing.assert_array_equal(figures(run_on_grid(prepared, STEP, threads=threads)), banded)
+
+
+def test_a_wave_crosses_the_bands_on_time_and_whole(model, cut_small):
+    """Joukowsky's rise, 50 m of pipe later at each junction."""
+    path = model(
+        junctions="|".join(f"N{k} 0 {50 * (k == 40)}" for k in range(1, 41)),
+        reservoirs="N0 100",
+        pipes="|".join(f"P{k} N{k} N{k + 1} 50 300 {SMOOTH}" for k in range(40)),
+    )
+    cut_small()
+    prepared = prepare(case_of(path, {"events": [stop_demand("N40")], "run": run(1.99, 0.01)}))
+    nodes = run_on_grid(prepared, 0.01, threads=2).nodes
+    order = [nodes.names.index(f"N{k}") for k in range(40, 0, -1)]
+    assert nodes.high[order] == pytest.approx(100 + 1000 * 0.05 / area(0.3) / G, abs=1e-3)
+    assert nodes.time_high[order] == pytest.approx(0.01 + 0.05 * np.arange(40))
+
+
+def test_a_large_network_takes_threads_unasked_and_they_change_no_figure():
+    study = {"events": [trip("PUMP-3830"), shut("LINK-0", at=0.5)], "run": run(3, 0.004)}
+    prepared = prepare(case_of("Net6", study))
+    systems = [assemble(prepared.layout, prepared.script, step).system for step in (0.02, 0.004)]
+    assert [driving.useful_threads(system, 3) for system in systems] == [1, 3]
+    alone, shared = (run_on_grid(prepared, 0.004, threads=count) for count in (1, 3))
+    assert alone.parts and np.ptp(alone.series[:, 0]) > 1
+    np.testing.assert_array_equal(figures(alone), figures(shared))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("pipe", ["P5-6", "P84-85"])
+def test_a_failure_in_any_band_stops_the_run_and_is_named(model, cut_small, threads, pipe):
+    cut_small()
+    path = model(**looped_main(np.random.default_rng(0)))
+    prepared = prepare(case_of(path, {"run": run(3, 0.0005)}))
+    assembly = assemble(prepared.layout, prepared.script, 0.0005)
+    inside = assembly.grid.link == prepared.layout.case.network.links.index[pipe]
+    assembly.system.points.flow[0, np.flatnonzero(inside)] = np.nan
+    names = "|".join(pipe[1:].split("-"))
+    with pytest.raises(SolverError, match=rf"head at N({names}) is no longer finite at 0.0005 s"):
+        march(assembly, assembly.system, prepared.horizon, no_progress, threads)
+
+
+def test_the_film_crosses_a_pump_once_whatever_the_order_of_the_pipes(model):
+    path = model(
+        junctions="SUCTION 0 0 | OUT 0 0",
+        reservoirs="SUMP 10 | TOP 45",
+        pipes="MAIN OUT TOP 500 200 130 | INLET SUMP SUCTION 300 200 130",
+        pumps="U SUCTION OUT HEAD DUTY",
+        curves="DUTY 35 50",
+    )
+    prepared = prepare(case_of(path, {"events": [trip("U")], "run": run(1)}))
+    film = run_on_grid(prepared, 0.01).film
+    rises = np.flatnonzero(np.diff(film.heads[0]) > 0)
+    assert list(film.distance[rises]) == [300] and (np.diff(film.distance) >= 0).all()
