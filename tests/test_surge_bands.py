@@ -22,7 +22,7 @@ def cut_small(monkeypatch):
     def cut():
         monkeypatch.setattr(banding, "_LARGEST_UNCUT", 0)
         monkeypatch.setattr(banding, "_LEAST_BAND", 1)
-        monkeypatch.setattr(driving, "_LEAST_WORK_IN_A_LEG", 0)
+        monkeypatch.setattr(driving, "_WORK_IN_A_LEG", 1)
 
     return cut
 
@@ -62,6 +62,10 @@ def busy_study(**settings):
     }
 
 
+def relay(prepared, step, threads):
+    return driving.plan_relay(assemble(prepared.layout, prepared.script, step).system, threads)
+
+
 def figures(transient):
     nodes, envelope = transient.nodes, transient.envelope
     parts = [nodes.low, nodes.high, envelope.low, envelope.high, envelope.cavity, transient.series]
@@ -84,7 +88,7 @@ def test_bands_and_threads_change_no_figure(model, cut_small, seed, physics):
     whole = run_on_grid(prepared, STEP)
     assert whole.parts and whole.fit.lumped_pipes
     cut_small()
-    assert driving.useful_threads(assemble(prepared.layout, prepared.script, STEP).system, 5) == 5
+    assert relay(prepared, STEP, 5).threads == 5
     banded = figures(run_on_grid(prepared, STEP))
     # Bands change the order in which a node adds up its pipes, and so the rounding.
     np.testing.assert_allclose(banded, figures(whole), rtol=0, atol=1e-6)
@@ -110,8 +114,7 @@ def test_a_wave_crosses_the_bands_on_time_and_whole(model, cut_small):
 def test_a_large_network_takes_threads_unasked_and_they_change_no_figure():
     study = {"events": [trip("PUMP-3830"), shut("LINK-0", at=0.5)], "run": run(3, 0.004)}
     prepared = prepare(case_of("Net6", study))
-    systems = [assemble(prepared.layout, prepared.script, step).system for step in (0.02, 0.004)]
-    assert [driving.useful_threads(system, 3) for system in systems] == [1, 3]
+    assert relay(prepared, 0.02, 3) is None and relay(prepared, 0.004, 3).threads > 1
     alone, shared = (run_on_grid(prepared, 0.004, threads=count) for count in (1, 3))
     assert alone.parts and np.ptp(alone.series[:, 0]) > 1
     np.testing.assert_array_equal(figures(alone), figures(shared))
@@ -125,6 +128,7 @@ def test_a_failure_in_any_band_stops_the_run_and_is_named(model, cut_small, thre
     prepared = prepare(case_of(path, {"run": run(3, 0.0005)}))
     assembly = assemble(prepared.layout, prepared.script, 0.0005)
     inside = assembly.grid.link == prepared.layout.case.network.links.index[pipe]
+    assert threads == 1 or driving.plan_relay(assembly.system, threads)
     assembly.system.points.flow[0, np.flatnonzero(inside)] = np.nan
     names = "|".join(pipe[1:].split("-"))
     with pytest.raises(SolverError, match=rf"head at N({names}) is no longer finite at 0.0005 s"):

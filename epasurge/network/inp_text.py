@@ -17,6 +17,7 @@ from epasurge.files.encodings import (
     known_encoding,
     unicode_encoding,
 )
+from epasurge.network.collector import collector_paused
 
 # In an order that defines everything before its use.
 SECTIONS = [
@@ -97,6 +98,7 @@ class InpText:
     newline: bytes = b"\n"
 
     @classmethod
+    @collector_paused()
     def read(cls, raw: bytes, name: str, encoding: str | None = None) -> InpText:
         """Take the bytes as they are, undoing only a byte-order mark or UTF-16."""
         if unicode_encoding(raw):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -20,9 +21,12 @@ from epasurge.transient.kernels.loop import DONE, Outcome, System, advance
 
 Advance = Callable[[int, Floats], Outcome]
 Cross = Callable[[int, Floats, int, int], Outcome]
-_STEPS_IN_A_PASS = 16
-# Grid points times steps. With less in a leg, waking the next thread costs what it saves.
-_LEAST_WORK_IN_A_LEG = 100_000
+# More steps would spread a pass over more bands than the cache holds.
+_STEPS_IN_A_PASS = 8
+# Grid points times steps: enough to repay waking the thread behind.
+_WORK_IN_A_LEG = 200_000
+# Room between threads, so that one in a heavy band does not hold up the rest.
+_SPACING = 1.5
 _ALL_WELL = (DONE, 0, 0)
 
 
@@ -63,41 +67,47 @@ def _in_turn(cross: Cross, bands: int, done: int, series: Floats) -> Outcome:
     return _ALL_WELL
 
 
-def _relay_shape(bands: int, threads: int) -> tuple[int, int]:
-    """The steps in a pass and the bands in a leg. Each thread needs two legs to itself."""
-    depth = min(_STEPS_IN_A_PASS, bands // (2 * threads))
-    return depth, max(depth, bands // (4 * threads))
+class Relay(NamedTuple):
+    threads: int
+    depth: int
+    """The steps in a pass."""
+    leg: int
+    """The bands that a pass crosses before it tells the one behind."""
 
 
-def useful_threads(system: System, most: int) -> int:
-    bands = len(system.bands) - 1
-    for threads in range(most, 1, -1):
-        depth, leg = _relay_shape(bands, threads)
-        if depth * leg * len(system.points.impedance) / bands > _LEAST_WORK_IN_A_LEG:
-            return threads
-    return 1
+def plan_relay(system: System, most_threads: int) -> Relay | None:
+    """With as many threads as the bands have room for, if that is more than one."""
+    bands, points = len(system.bands) - 1, len(system.points.impedance)
+    for threads in range(min(most_threads, bands // 2), 1, -1):
+        depth = min(_STEPS_IN_A_PASS, bands // (2 * threads))
+        leg = math.ceil(_WORK_IN_A_LEG * bands / (depth * points))
+        if _SPACING * threads * (depth + leg) <= bands + depth:
+            return Relay(threads, depth, leg)
+    return None
 
 
 def _in_relay(
-    cross: Cross, bands: int, pool: Executor, threads: int, done: int, series: Floats
+    cross: Cross, bands: int, pool: Executor, relay: Relay, done: int, series: Floats
 ) -> Outcome:
-    """Each thread takes a pass, and enters a leg once the pass ahead has left the next one."""
-    depth, leg = _relay_shape(bands, threads)
+    """Each thread takes a pass, and enters a leg once the pass ahead is wholly clear of it."""
+    threads, depth, leg = relay
     legs = range(0, bands + depth, leg)
     passes = np.array_split(np.arange(len(series)), threads * -(-len(series) // (threads * depth)))
     signals = [SimpleQueue[bool]() for _ in range(len(passes) + 1)]
-    for _ in range(len(legs) + 1):
+    lead = math.ceil(depth / leg)
+    for _ in range(len(legs) + lead):
         signals[0].put(True)
 
     def take_pass(rows: Ints, ahead: SimpleQueue[bool], behind: SimpleQueue[bool]) -> Outcome:
-        outcome, clear = _ALL_WELL, ahead.get()
+        outcome, clear = _ALL_WELL, all(ahead.get() for _ in range(lead))
         for first in legs:
             clear = clear and ahead.get()
             if clear and len(rows):
                 outcome = cross(done + rows[0], series[rows[0] : rows[-1] + 1], first, first + leg)
                 clear = outcome[0] == DONE
             behind.put(clear)
-        behind.put(clear)
+        for _ in range(lead):
+            behind.put(clear)
         return outcome
 
     try:
@@ -112,9 +122,8 @@ def _in_relay(
 def driver(system: System, threads: int, progress: Progress) -> Iterator[Advance]:
     """A function that takes steps, with as many of `threads` as the system's size repays."""
     cross, bands = partial(_machine_code(system, progress), system), len(system.bands) - 1
-    threads = useful_threads(system, threads)
-    if threads == 1:
+    if (relay := plan_relay(system, threads)) is None:
         yield partial(_in_turn, cross, bands)
         return
-    with ThreadPoolExecutor(threads) as pool:
-        yield partial(_in_relay, cross, bands, pool, threads)
+    with ThreadPoolExecutor(relay.threads) as pool:
+        yield partial(_in_relay, cross, bands, pool, relay)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epasurge.network.case import Case
 from epasurge.network.model import Floats, Ints, Survey
@@ -71,54 +74,49 @@ def free_gas(case: Case) -> float:
 def build_grid(layout: Layout, spans: list[Span], reaches: Ints, bands: Ints) -> Grid:
     """`spans` come in the order of their `bands`."""
     network = layout.case.network
-
-    def column(name: str) -> Floats:
-        return np.array([getattr(span, name) for span in spans], dtype=float)
-
-    link, start, end = (column(name).astype(np.int64) for name in ("link", "start", "end"))
-    flow, impedance = column("flow"), column("impedance")
-    friction = (column("resistance") / reaches).astype(np.float32).astype(float)
+    names = ("link", "start", "end", "near", "far", "flow", "area", "impedance", "resistance")
+    columns = np.fromiter(map(attrgetter(*names), spans), (float, len(names)), len(spans)).T
+    link, start, end = columns[:3].astype(np.int64)
+    near, far, flow, area, impedance, resistance = columns[3:]
+    friction = (resistance / reaches).astype(np.float32).astype(float)
     site_head = np.array([site.head for site in layout.sites])
     # What the friction law leaves of the steady loss is spread along the pipe as a fixed offset.
     residual = site_head[end] - site_head[start] + friction * reaches * flow * np.abs(flow)
 
     first = 1 + np.cumsum(reaches + 1) - (reaches + 1)
-    owner = np.repeat(np.arange(len(spans)), reaches + 1)
-    share = (np.arange(len(owner)) + 1 - first[owner]) / reaches[owner]
+    counts = np.r_[1, reaches + 1, 1]
+    size = int(counts.sum())
 
-    def padded(values: Floats, spare: float = 0.0) -> Floats:
-        return np.r_[spare, values, spare]
+    def spread(by_span: NDArray[Any], spare: float = 0) -> NDArray[Any]:
+        return np.repeat(np.pad(by_span, 1, constant_values=spare), counts)
 
-    distance = padded(column("near")[owner] + share * column("length")[owner])
-    low, high = network.end_elevations[link[owner]].T
-    elevation = padded(low + (high - low) * distance[1:-1] / network.links.length[link[owner]])
-    for k, span in enumerate(spans):
-        if span.link in network.surveys:
-            inside = slice(first[k], first[k] + reaches[k] + 1)
-            elevation[inside] = _surveyed_elevations(network.surveys[span.link], distance[inside])
-    steady = padded(site_head[start][owner] + share * (site_head[end] - site_head[start])[owner])
-    offset = padded(share * residual[owner])
-    interior = padded(share % 1) > 0
+    share = (np.arange(size) - spread(first)) / spread(reaches, 1)
+    distance = spread(near) + share * spread(far - near)
+    low, high = network.end_elevations[link].T
+    elevation = spread(low) + spread(high - low) * distance / spread(network.links.length[link], 1)
+    for k in np.flatnonzero(np.isin(link, list(network.surveys))):
+        inside = slice(first[k], first[k] + reaches[k] + 1)
+        elevation[inside] = _surveyed_elevations(network.surveys[link[k]], distance[inside])
+    steady = spread(site_head[start]) + share * spread(site_head[end] - site_head[start])
+    offset = share * spread(residual)
+    interior = (share > 0) & (share < 1)
 
     vapour_head = elevation + layout.case.vapour_pressure
     can_part = interior & (steady > vapour_head) & (layout.case.study.run.cavitation != "none")
-    head, size = steady - offset, len(steady)
-    gas = (
-        padded((free_gas(layout.case) * column("area") * column("length") / reaches)[owner])
-        * can_part
-    )
+    head = steady - offset
+    gas = spread(free_gas(layout.case) * area * (far - near) / reaches) * can_part
     band_firsts = first[np.diff(bands, prepend=-1) > 0]
     block_start = np.unique(np.r_[np.arange(1, size - 1, BLOCK), band_firsts, size - 1])
     vapour_head = np.where(can_part, vapour_head - offset, -np.inf)
 
     def two_rows(values: Floats) -> Floats:
-        return aligned(np.tile(np.pad(values, (0, -size % 8)), (2, 1)))
+        return aligned(np.broadcast_to(np.pad(values, (0, -size % 8)), (2, size + -size % 8)))
 
     points = Points(
         head=two_rows(head),
-        flow=two_rows(padded(flow[owner])),
-        impedance=aligned(padded(impedance[owner], 1.0).astype(np.float32)),
-        friction=aligned(padded(friction[owner]).astype(np.float32)),
+        flow=two_rows(spread(flow)),
+        impedance=aligned(spread(impedance.astype(np.float32), 1)),
+        friction=aligned(spread(friction.astype(np.float32))),
         vapour_alarm=aligned(
             np.where(
                 can_part, np.nextafter(vapour_head.astype(np.float32), np.inf), -np.inf
@@ -129,7 +127,7 @@ def build_grid(layout: Layout, spans: list[Span], reaches: Ints, bands: Ints) ->
         head_max=aligned(head),
         interior=interior,
         flow_gap=np.zeros(size),
-        cavity=gas / np.where(can_part, steady - offset - vapour_head, 1.0),
+        cavity=gas / np.where(can_part, head - vapour_head, 1.0),
         gas=gas if gas.any() else np.zeros(0),
         cavity_max=np.zeros(size),
         block_start=block_start,
@@ -140,7 +138,7 @@ def build_grid(layout: Layout, spans: list[Span], reaches: Ints, bands: Ints) ->
         spans=spans,
         reaches=reaches,
         points=points,
-        link=np.r_[-1, link[owner], -1],
+        link=spread(link, -1),
         distance=distance,
         elevation=elevation,
         offset=offset,

@@ -14,6 +14,7 @@ import numpy as np
 from epasurge.errors import InputError
 from epasurge.findings import Notes
 from epasurge.network.case import Case, Place
+from epasurge.network.collector import collector_paused
 from epasurge.network.model import Ints, LinkKind, NodeKind
 from epasurge.network.steady import LinkState
 from epasurge.physics.water import GRAVITY, bore_area, loss_resistance
@@ -130,6 +131,7 @@ class Layout:
         self.connectors.append(connector)
 
 
+@collector_paused()
 def lay_out(case: Case, start: Start, notes: Notes) -> Layout:
     network, study, state = case.network, case.study, start.state
     nodes, links = network.nodes, network.links
