@@ -106,10 +106,8 @@ def test_a_chosen_duration_waits_for_slowly_released_air(model):
 def test_the_pipe_sweep_compiles_to_vector_instructions():
     prepared = prepare(case_of("rising_main", {}))
     points = assemble(prepared.layout, prepared.script, 0.01).system.points
-    sweep = numba.njit(error_model="numpy", _nrt=False)(
-        lambda p, last: pipes.sweep_block(p, 1, 1, last)
-    )
-    sweep(points, len(points.impedance) - 1)
+    sweep = numba.njit(error_model="numpy", _nrt=False)(lambda p: pipes.sweep_block(p, 1, 0))
+    sweep(points)
     assert re.search(
         r"fdiv [a-z ]*<(vscale x )?\d+ x double>", sweep.inspect_llvm(sweep.signatures[0])
     )

@@ -7,7 +7,7 @@ from models import SMOOTH, G, area, run, shut, stop_demand, trip
 from epasurge.api.inputs import case_of
 from epasurge.errors import SolverError
 from epasurge.progress import no_progress
-from epasurge.transient import banding, driving
+from epasurge.transient import banding, driving, relay
 from epasurge.transient.assembly import assemble
 from epasurge.transient.marching import march
 from epasurge.transient.simulate import prepare, run_on_grid
@@ -22,7 +22,7 @@ def cut_small(monkeypatch):
     def cut():
         monkeypatch.setattr(banding, "_LARGEST_UNCUT", 0)
         monkeypatch.setattr(banding, "_LEAST_BAND", 1)
-        monkeypatch.setattr(driving, "_WORK_IN_A_LEG", 1)
+        monkeypatch.setattr(relay, "_WORK_IN_A_LEG", 1)
 
     return cut
 
@@ -62,8 +62,10 @@ def busy_study(**settings):
     }
 
 
-def relay(prepared, step, threads):
-    return driving.plan_relay(assemble(prepared.layout, prepared.script, step).system, threads)
+def threads_used(prepared, step, offered):
+    """In a relay through the bands, and in a crew that shares the sweep."""
+    system = assemble(prepared.layout, prepared.script, step).system
+    return relay.Relay.plan(system, offered).threads, 1 + driving.helpers_for(system, offered)
 
 
 def figures(transient):
@@ -88,11 +90,11 @@ def test_bands_and_threads_change_no_figure(model, cut_small, seed, physics):
     whole = run_on_grid(prepared, STEP)
     assert whole.parts and whole.fit.lumped_pipes
     cut_small()
-    assert relay(prepared, STEP, 5).threads == 5
+    assert threads_used(prepared, STEP, 4) == (4, 1)
     banded = figures(run_on_grid(prepared, STEP))
     # Bands change the order in which a node adds up its pipes, and so the rounding.
     np.testing.assert_allclose(banded, figures(whole), rtol=0, atol=1e-6)
-    for threads in (2, 5):
+    for threads in (2, 4):
         np.testing.assert_array_equal(figures(run_on_grid(prepared, STEP, threads=threads)), banded)
 
 
@@ -106,18 +108,24 @@ def test_a_wave_crosses_the_bands_on_time_and_whole(model, cut_small):
     cut_small()
     prepared = prepare(case_of(path, {"events": [stop_demand("N40")], "run": run(1.99, 0.01)}))
     nodes = run_on_grid(prepared, 0.01, threads=2).nodes
+    assert threads_used(prepared, 0.01, 2) == (2, 1)
     order = [nodes.names.index(f"N{k}") for k in range(40, 0, -1)]
     assert nodes.high[order] == pytest.approx(100 + 1000 * 0.05 / area(0.3) / G, abs=1e-3)
     assert nodes.time_high[order] == pytest.approx(0.01 + 0.05 * np.arange(40))
 
 
-def test_a_large_network_takes_threads_unasked_and_they_change_no_figure():
-    study = {"events": [trip("PUMP-3830"), shut("LINK-0", at=0.5)], "run": run(3, 0.004)}
+@pytest.mark.parametrize(("step", "used"), [(0.004, (1, 3)), (0.002, (3, 1))])
+def test_a_large_grid_takes_threads_unasked_and_they_change_no_figure(step, used):
+    study = {"events": [trip("PUMP-3830"), shut("LINK-0", at=0.5)], "run": run(3, step)}
     prepared = prepare(case_of("Net6", study))
-    assert relay(prepared, 0.02, 3) is None and relay(prepared, 0.004, 3).threads > 1
-    alone, shared = (run_on_grid(prepared, 0.004, threads=count) for count in (1, 3))
+    assert threads_used(prepared, 0.02, 3) == (1, 1) and threads_used(prepared, step, 3) == used
+    alone, shared = (run_on_grid(prepared, step, threads=count) for count in (1, 3))
     assert alone.parts and np.ptp(alone.series[:, 0]) > 1
     np.testing.assert_array_equal(figures(alone), figures(shared))
+
+
+def test_a_few_long_pipes_are_left_uncut():
+    assert threads_used(prepare(case_of("Net3", {})), 0.0002, 2) == (1, 2)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -128,7 +136,7 @@ def test_a_failure_in_any_band_stops_the_run_and_is_named(model, cut_small, thre
     prepared = prepare(case_of(path, {"run": run(3, 0.0005)}))
     assembly = assemble(prepared.layout, prepared.script, 0.0005)
     inside = assembly.grid.link == prepared.layout.case.network.links.index[pipe]
-    assert threads == 1 or driving.plan_relay(assembly.system, threads)
+    assert threads_used(prepared, 0.0005, threads) == (threads, 1)
     assembly.system.points.flow[0, np.flatnonzero(inside)] = np.nan
     names = "|".join(pipe[1:].split("-"))
     with pytest.raises(SolverError, match=rf"head at N({names}) is no longer finite at 0.0005 s"):

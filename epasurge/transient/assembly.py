@@ -305,5 +305,6 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
         arena=arena.values,
         probes=Probes(none, none, band_starts(none, cut.count)),
         frames=Frames(none, none, np.zeros((0, 0)), np.zeros(cut.count, dtype=np.int64)),
+        board=none,
     )
     return Assembly(layout, system, arena, grid, lumped, connectors, ordering, pump_row, mounted)

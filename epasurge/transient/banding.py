@@ -19,9 +19,13 @@ from epasurge.transient.kernels.loop import BAND
 from epasurge.transient.layout import Connector, Layout, site_pairs
 from epasurge.transient.ordering import Ordering
 
+# More steps would spread a pass over more bands than the cache holds.
+STEPS_IN_A_PASS = 8
 # In grid points. Up to the first, a whole network stays in cache. The second repays a band's cost.
-_LARGEST_UNCUT = 80_000
+_LARGEST_UNCUT = 250_000
 _LEAST_BAND = 2_000
+# A network of a few long pipes has so few bands that a pass would cover most of it.
+_MOST_SHARE_IN_A_PASS = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -40,8 +44,9 @@ def _graph(size: int, pairs: Ints) -> csr_array:
 
 def _band_of_sites(site_count: int, link_ends: Ints, pipe_ends: Ints, reaches: Ints) -> Ints:
     """Sites that links join are solved together, so they share a band."""
-    if reaches.sum() + len(reaches) <= _LARGEST_UNCUT:
-        return np.zeros(site_count, dtype=np.int64)
+    points, uncut = reaches.sum() + len(reaches), np.zeros(site_count, dtype=np.int64)
+    if points <= _LARGEST_UNCUT:
+        return uncut
     count, group = connected_components(_graph(site_count, link_ends), directed=False)
     order = reverse_cuthill_mckee(_graph(count, group[pipe_ends]), symmetric_mode=True)
     place = np.argsort(order[::-1])[group]
@@ -55,6 +60,9 @@ def _band_of_sites(site_count: int, link_ends: Ints, pipe_ends: Ints, reaches: I
     while (start := starts[-1]) < count:
         large_enough = int(np.searchsorted(points_before, points_before[start] + _LEAST_BAND))
         starts.append(max(large_enough, int(farthest[start - 1]) + 1 if start else 0))
+    sizes = np.diff(points_before[np.minimum(starts, count)])
+    if np.convolve(sizes, np.ones(STEPS_IN_A_PASS)).max() > _MOST_SHARE_IN_A_PASS * points:
+        return uncut
     return np.searchsorted(starts, place, side="right") - 1
 
 

@@ -132,6 +132,7 @@ def build_grid(layout: Layout, spans: list[Span], reaches: Ints, bands: Ints) ->
         cavity_max=np.zeros(size),
         block_start=block_start,
         open_cavities=np.zeros_like(block_start),
+        below_vapour=np.zeros(len(block_start) - 1, dtype=np.int64),
         water_added=np.zeros(len(block_start) - 1),
     )
     return Grid(

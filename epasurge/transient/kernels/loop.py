@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from epasurge.network.model import Floats
+from epasurge.network.model import Floats, Ints
 from epasurge.transient.devices import Devices
 from epasurge.transient.kernels.clusters import Clusters, solve_cluster
 from epasurge.transient.kernels.compiling import (
@@ -18,6 +18,7 @@ from epasurge.transient.kernels.compiling import (
 )
 from epasurge.transient.kernels.controls import Controls, regulate, time_late_checks
 from epasurge.transient.kernels.creep import Creep, relax
+from epasurge.transient.kernels.crew import DISMISSED, read, sweep, take_chunks
 from epasurge.transient.kernels.ends import Ends, gather, hand_back, reach_ends
 from epasurge.transient.kernels.lax_wendroff import Bubbles, sweep_bubbly
 from epasurge.transient.kernels.nodes import (
@@ -35,7 +36,6 @@ from epasurge.transient.kernels.pipes import (
     mend_cavities,
     near_cavities,
     note_point_extremes,
-    sweep_block,
     sweep_gassy,
 )
 from epasurge.transient.kernels.pumps import Pumps, turn_pumps
@@ -46,6 +46,7 @@ BAND = record_type("", "point block pipe node lone_node cluster pump late_check 
 """Where a band starts in each table. Its nodes in clusters come before its lone ones."""
 SCHEDULE = record_type("", "address knot last_knot")
 DONE, NOT_FINITE, NOT_CONVERGED = 0, 1, 2
+HELP = -1
 Outcome = tuple[int, int, int]
 """A status, the node or cluster that failed, and the step at which it did."""
 
@@ -79,6 +80,8 @@ class System(NamedTuple):
     arena: Floats
     probes: Probes
     frames: Frames
+    board: Ints
+    """Where threads share out the sweep. Empty when none do."""
 
 
 @inlined
@@ -98,24 +101,25 @@ def _apply_schedules(
 
 
 @inlined
-def _sweep_pipes(system: System, old: int, block: int) -> None:
-    points, time_step = system.points, system.time_step
-    first, last = points.block_start[block], points.block_start[block + 1]
-    if old:
-        note_point_extremes(points, first, last)
+def _sweep_pipes(system: System, first: int, last: int, step: int) -> None:
+    """Bring the points inside the pipes of those blocks to `step`."""
+    points, ends, time_step, old = system.points, system.ends, system.time_step, 1 - step % 2
     if len(points.gas):
-        reach_ends(points, system.ends, old, block, True)
-        sweep_gassy(points, old, first, last, time_step)
+        for block in range(first, last):
+            note_point_extremes(points, old, block)
+            reach_ends(points, ends, old, block, True)
+            sweep_gassy(points, old, block, time_step)
         return
-    parted = near_cavities(points, block)
-    if len(system.bubbles.wave_speed):
-        sweep_bubbly(points, system.bubbles, system.ends, old, block)
-        low = True
+    bubbly = len(system.bubbles.wave_speed) > 0
+    if bubbly:
+        for block in range(first, last):
+            note_point_extremes(points, old, block)
+            sweep_bubbly(points, system.bubbles, ends, old, block)
     else:
-        low = sweep_block(points, old, first, last)
-        reach_ends(points, system.ends, old, block, parted)
-    if low or parted:
-        mend_cavities(points, old, block, time_step)
+        sweep(points, ends, system.board, first, last, step - 1)
+    for block in range(first, last):
+        if bubbly or points.below_vapour[block] or near_cavities(points, block):
+            mend_cavities(points, old, block, time_step)
 
 
 @inlined
@@ -169,8 +173,7 @@ def _take_step(system: System, index: int, step: int, row: Floats) -> tuple[int,
     if step > 1:  # these act on the last step's solution
         time_late_checks(controls.late_checks, band.late_check, after.late_check, links, time_step)
         regulate(controls.regulators, band.regulator, after.regulator, links, system.nodes)
-    for block in range(band.block, after.block):
-        _sweep_pipes(system, 1 - step % 2, block)
+    _sweep_pipes(system, band.block, after.block, step)
     status, element = _solve_nodes(system, band, after, time)
     if status == DONE:
         _finish_pipes(system, index, step)
@@ -184,7 +187,10 @@ def _compile_loop(fingerprint: int) -> Callable[[System, int, Floats, int, int],
 
         The steps cross the bands together, each one band behind the step before. This moves the
         leading step from band `first` to just short of `last`, which may lie past the last band.
+        With `done` as `HELP`, it shares another thread's sweeps until it is dismissed.
         """
+        while done == HELP and not read(system.board, DISMISSED):
+            take_chunks(system.points, system.ends, system.board)
         count = len(system.bands) - 1
         for lead in range(first, last):
             for row in range(max(lead + 1 - count, 0), min(lead + 1, len(series))):

@@ -45,13 +45,18 @@ class Points(NamedTuple):
     """For each block, and one spare. No block lies in two bands."""
     open_cavities: Ints
     """As `block_start`."""
+    below_vapour: Ints
+    """For each block, how many points the sweep left below vapour pressure."""
     water_added: Floats
     """For each block: the volume that cavities still had in the steps in which they closed."""
 
 
 @inlined
-def note_point_extremes(points: Points, first: int, last: int) -> None:
-    """Both rows are final here, so doing this at every other step misses none."""
+def note_point_extremes(points: Points, old: int, block: int) -> None:
+    """Both rows are final before a sweep, so doing this at every other step misses none."""
+    if not old:
+        return
+    first, last = points.block_start[block], points.block_start[block + 1]
     one, other = points.head[0, first:last], points.head[1, first:last]
     head_min, head_max = points.head_min[first:last], points.head_max[first:last]
     for i in range(last - first):
@@ -62,11 +67,12 @@ def note_point_extremes(points: Points, first: int, last: int) -> None:
 
 
 @inlined
-def sweep_block(points: Points, old: int, first: int, last: int) -> bool:
+def sweep_block(points: Points, old: int, block: int) -> None:
     """Advance one block with no branch, so that it compiles to vector code.
 
-    Pipe ends get nonsense here, which their nodes overwrite. True if a point may be at vapour.
+    Pipe ends get nonsense here, which their nodes overwrite.
     """
+    first, last = points.block_start[block], points.block_start[block + 1]
     head, flow = points.head[old, first - 1 : last + 1], points.flow[old, first - 1 : last + 1]
     new_head, new_flow = points.head[1 - old, first:last], points.flow[1 - old, first:last]
     impedance, friction = points.impedance[first:last], points.friction[first:last]
@@ -80,7 +86,7 @@ def sweep_block(points: Points, old: int, first: int, last: int) -> bool:
         h = plus - b_plus * q
         below += h < alarm[i]
         new_head[i], new_flow[i] = h, q
-    return below > 0
+    points.below_vapour[block] = below
 
 
 @inlined
@@ -136,8 +142,9 @@ def mend_cavities(points: Points, old: int, block: int, time_step: float) -> Non
 
 
 @inlined
-def sweep_gassy(points: Points, old: int, first: int, last: int, time_step: float) -> None:
+def sweep_gassy(points: Points, old: int, block: int, time_step: float) -> None:
     """As `sweep_block`, with free gas at each point: Wylie's discrete gas cavity, made implicit."""
+    first, last = points.block_start[block], points.block_start[block + 1]
     head, flow = points.head[old, first - 1 : last + 1], points.flow[old, first - 1 : last + 1]
     new_head, new_flow = points.head[1 - old, first:last], points.flow[1 - old, first:last]
     impedance, friction = points.impedance[first:last], points.friction[first:last]
