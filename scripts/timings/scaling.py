@@ -12,6 +12,7 @@ from timings.commands import wall_seconds
 from timings.common import DURATION, loop_seconds, one_core, run_study, surge_in_new_process, table
 
 COPIES = 10
+ROUNDS = 9
 STEP = 0.01
 _ID = re.compile(r"\b((?:JUNCTION|LINK|PUMP|TANK|RESERVOIR|VALVE)-\d+)")
 
@@ -39,9 +40,10 @@ def report(folder: Path, networks: Path | None) -> str:
         f"{COPIES} copies of Net6, joined": (large, study),
         f"Net6, for {COPIES} times as long": (small, longer),
     }
-    costs = np.min(
-        [[surge_in_new_process(*case, folder) for case in cases.values()] for _ in range(3)], axis=0
+    rounds = np.array(
+        [[surge_in_new_process(*case, folder) for case in cases.values()] for _ in range(ROUNDS)]
     )
+    costs, best = np.median(rounds, axis=0), rounds[..., 0].min(axis=0)
     with one_core():
         alone = loop_seconds(large, study)
     shared = loop_seconds(large, study)
@@ -53,13 +55,15 @@ def report(folder: Path, networks: Path | None) -> str:
             name,
             f"{s:.2f} s",
             f"{s / costs[0, 0]:.1f} ×",
+            f"{fastest:.2f} s",
+            f"{fastest / best[0]:.1f} ×",
             f"{mb:.0f} MB",
             f"{mb / costs[0, 1]:.1f} ×",
         ]
-        for name, (s, mb) in zip(cases, costs, strict=True)
+        for name, (s, mb), fastest in zip(cases, costs, best, strict=True)
     ]
     return (
-        table("From file to result|Time|Growth|Memory|Growth", rows)
+        table("From file to result|Median time|Growth|Best time|Growth|Memory|Growth", rows)
         + f"\n\nThe large network's time loop takes {alone:.2f} s on one core, and {shared:.2f} s "
         f"with threads. The whole `surge` command, with start-up and saving, takes {whole[1]:.1f} "
         f"s against Net6's {whole[0]:.1f} s: {whole[1] / whole[0]:.1f} times as long."
