@@ -50,6 +50,7 @@ class Relay(NamedTuple):
     def run(self, cross: Cross, pool: Executor, done: int, series: Floats) -> Outcome:
         """Each thread takes a pass, and enters a leg once the pass ahead is wholly clear of it."""
         legs = range(0, self.bands + STEPS_IN_A_PASS, self.leg)
+        # The last step of the pass ahead trails its first by a band for each step.
         head_start = math.ceil(STEPS_IN_A_PASS / self.leg)
         rounds = math.ceil(len(series) / (self.threads * STEPS_IN_A_PASS))
         passes = np.array_split(np.arange(len(series)), min(self.threads * rounds, len(series)))

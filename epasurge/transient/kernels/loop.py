@@ -48,7 +48,10 @@ SCHEDULE = record_type("", "address knot last_knot")
 DONE, NOT_FINITE, NOT_CONVERGED = 0, 1, 2
 HELP = -1
 Outcome = tuple[int, int, int]
-"""A status, the node or cluster that failed, and the step at which it did."""
+"""A status and, unless `DONE`, the node or cluster that failed and the step at which it did.
+
+Of two unrelated failures in one pass, either may be the one named.
+"""
 
 
 class Schedules(NamedTuple):
@@ -152,9 +155,10 @@ def _solve_nodes(system: System, band: Record, after: Record, time: float) -> tu
 
 @inlined
 def _finish_pipes(system: System, index: int, step: int) -> None:
-    """Those whose far nodes this band has just solved: the band before's, and the last's own."""
+    """Finish the pipes of the band before, whose far nodes this band has just solved."""
     bands, points = system.bands, system.points
-    since, until = bands[max(index - 1, 0)], bands[index + (index + 2 == len(bands))]
+    is_last = index == len(bands) - 2  # then no later band will finish its own
+    since, until = bands[max(index - 1, 0)], bands[index + 1 if is_last else index]
     head, flow = points.head[step % 2], points.flow[step % 2]
     hand_back(system.ends, since.pipe, until.pipe, system.junctions.head, head, flow)
     relax(system.creep, since.point, until.point, head, points.vapour_head)

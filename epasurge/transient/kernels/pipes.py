@@ -70,7 +70,8 @@ def note_point_extremes(points: Points, old: int, block: int) -> None:
 def sweep_block(points: Points, old: int, block: int) -> None:
     """Advance one block with no branch, so that it compiles to vector code.
 
-    Pipe ends get nonsense here, which their nodes overwrite.
+    Pipe ends get nonsense here, which their nodes overwrite. So it does no harm that a band's last
+    point reads the next band's first, which another thread may be writing.
     """
     first, last = points.block_start[block], points.block_start[block + 1]
     head, flow = points.head[old, first - 1 : last + 1], points.flow[old, first - 1 : last + 1]

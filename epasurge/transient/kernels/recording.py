@@ -23,7 +23,7 @@ class Frames(NamedTuple):
     steps: Ints
     heads: Floats
     taken: Ints
-    """For each band, how many there are so far."""
+    """For each band, how many there are so far. Between bursts, all bands have as many."""
 
 
 @inlined
