@@ -26,7 +26,7 @@ import epasurge
 from epasurge import simulate_surge
 from epasurge.api.inputs import case_of
 from epasurge.transient.assembly import assemble
-from epasurge.transient.kernels import pipes
+from epasurge.transient.kernels import lax_wendroff, pipes
 from epasurge.transient.simulate import prepare
 
 EXTREMES = ["head_min_m", "head_max_m"]
@@ -103,11 +103,20 @@ def test_a_chosen_duration_waits_for_slowly_released_air(model):
     assert not {"air_remains", "not_settled"} & codes(result)
 
 
-def test_the_pipe_sweep_compiles_to_vector_instructions():
+@pytest.mark.parametrize(
+    "kernel",
+    [
+        lambda system: pipes.sweep_block(system.points, 1, 0),
+        lambda system: pipes.sweep_gassy(system.points, 1, 0, 0.01),
+        lambda system: lax_wendroff.sweep_bubbly(system.points, system.bubbles, system.ends, 1, 0),
+    ],
+    ids=["plain", "gas", "lax-wendroff"],
+)
+def test_the_pipe_sweep_compiles_to_vector_instructions(kernel):
     prepared = prepare(case_of("rising_main", {}))
-    points = assemble(prepared.layout, prepared.script, 0.01).system.points
-    sweep = numba.njit(error_model="numpy", _nrt=False)(lambda p: pipes.sweep_block(p, 1, 0))
-    sweep(points)
+    system = assemble(prepared.layout, prepared.script, 0.01).system
+    sweep = numba.njit(error_model="numpy", _nrt=False)(kernel)
+    sweep.compile((numba.typeof(system),))
     assert re.search(
         r"fdiv [a-z ]*<(vscale x )?\d+ x double>", sweep.inspect_llvm(sweep.signatures[0])
     )

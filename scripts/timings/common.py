@@ -14,7 +14,7 @@ from typing import Any
 import epasurge
 
 DURATION = 20.0
-REPEATS = 5
+REPEATS, ROUNDS = 5, 9
 
 
 def table(headings: str, rows: Iterable[Iterable[str]]) -> str:
@@ -37,8 +37,7 @@ def run_study(step: float, **tables: Any) -> dict[str, Any]:
 
 
 def loop_seconds(model: str | Path, study: dict[str, Any]) -> float:
-    runs = (epasurge.simulate_surge(model, study).summary["run"] for _ in range(REPEATS))
-    return min(run["solve_seconds"] for run in runs)
+    return epasurge.simulate_surge(model, study).summary["run"]["solve_seconds"]
 
 
 _FRESH = """

@@ -5,8 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import epasurge
-from timings.common import loop_seconds, one_core, run_study, table
+from timings.common import ROUNDS, loop_seconds, one_core, run_study, table
 
 STEP = 0.01
 AIR_VALVES = 100
@@ -36,7 +38,9 @@ def report(folder: Path, networks: Path | None) -> str:
         "or Lax-Wendroff": trip | {"run": {"scheme": "lax-wendroff"}},
     }
     with one_core():
-        seconds = {name: loop_seconds("Net6", run_study(STEP, **c)) for name, c in cases.items()}
+        studies = [run_study(STEP, **case) for case in cases.values()]
+        rounds = [[loop_seconds("Net6", study) for study in studies] for _ in range(ROUNDS)]
+    seconds = dict(zip(cases, np.median(rounds, axis=0), strict=True))
     return table(
         f"Net6 at {STEP} s and 1000 m/s|Time loop|Cost",
         ([name, f"{s:.3f} s", f"{s / seconds['No event']:.1f} ×"] for name, s in seconds.items()),

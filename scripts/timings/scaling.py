@@ -4,15 +4,23 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from epasurge.network.examples import find_example
 from timings.commands import wall_seconds
-from timings.common import DURATION, loop_seconds, one_core, run_study, surge_in_new_process, table
+from timings.common import (
+    DURATION,
+    ROUNDS,
+    loop_seconds,
+    one_core,
+    run_study,
+    surge_in_new_process,
+    table,
+)
 
 COPIES = 10
-ROUNDS = 9
 STEP = 0.01
 _ID = re.compile(r"\b((?:JUNCTION|LINK|PUMP|TANK|RESERVOIR|VALVE)-\d+)")
 
@@ -31,6 +39,12 @@ def tiled_net6() -> str:
     return "\n".join(lines)
 
 
+def _alone_and_shared(model: Path, study: dict[str, Any]) -> tuple[float, float]:
+    with one_core():
+        alone = loop_seconds(model, study)
+    return alone, loop_seconds(model, study)
+
+
 def report(folder: Path, networks: Path | None) -> str:
     small, large, study = find_example("Net6"), folder / "tiled.inp", run_study(STEP)
     large.write_text(tiled_net6())
@@ -44,9 +58,7 @@ def report(folder: Path, networks: Path | None) -> str:
         [[surge_in_new_process(*case, folder) for case in cases.values()] for _ in range(ROUNDS)]
     )
     costs, best = np.median(rounds, axis=0), rounds[..., 0].min(axis=0)
-    with one_core():
-        alone = loop_seconds(large, study)
-    shared = loop_seconds(large, study)
+    alone, shared = np.median([_alone_and_shared(large, study) for _ in range(ROUNDS)], axis=0)
     flags = f'--duration "{DURATION} s" --time-step "{STEP} s" --no-report'
     wall_seconds(f"surge Net6 {flags}", folder)
     whole = [wall_seconds(f"surge {model} {flags}", folder) for model in ("Net6", large.name)]
