@@ -1,6 +1,6 @@
 """Measures speed and memory, on an idle Linux machine, and prints the performance page.
 
-It takes about a quarter of an hour. Each part goes to standard error as it finishes.
+It takes about twenty minutes. Each part goes to standard error as it finishes.
 """
 
 from __future__ import annotations
