@@ -1,4 +1,4 @@
-"""The EPANET 2.3 library that EPyT ships, called with one project handle per model.
+"""The EPANET 2.3 library, called with one project handle per model.
 
 EPyT's own class is not used: it prints banners, writes beside the input, shares one project
 between all models and raises nothing on a rejected file.
@@ -8,14 +8,11 @@ from __future__ import annotations
 
 import ctypes
 import re
-import sys
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epasurge.errors import EpasurgeError, SolverError
+from epasurge.network.library import c_path, library, scratch_folder
 
 Floats = NDArray[np.float64]
 
@@ -116,26 +114,13 @@ class Rejected(EpasurgeError):
 
 
 @cache
-def _library() -> ctypes.CDLL:
-    spec = find_spec("epyt")  # importing epyt would cost a second and is not needed
-    if spec is None or spec.origin is None:
-        raise SolverError("The EPANET engine is missing. Install the package epyt.")
-    names = {"win32": "win/epanet2.dll", "darwin": "mac/libepanet2.dylib"}
-    path = Path(spec.origin).parent / "libraries" / names.get(sys.platform, "glnx/libepanet2.so")
-    try:
-        return ctypes.CDLL(str(path))
-    except OSError as error:
-        raise SolverError(f"EPyT's EPANET library does not load here: {error}") from error
-
-
-@cache
 def _function(name: str) -> Any:
-    return getattr(_library(), f"EN_{name}")
+    return getattr(library(), f"EN_{name}")
 
 
 def _error_text(code: int) -> bytes:
     buffer = ctypes.create_string_buffer(256)
-    _library().EN_geterror(code, buffer, 255)
+    library().EN_geterror(code, buffer, 255)
     return buffer.value
 
 
@@ -259,7 +244,7 @@ class Engine:
     def ill_conditioned_node(self) -> str:
         """Where the last solve broke down, as ", near node X", if EPANET's report says."""
         path = self._folder / "copy.rpt"
-        self.status("copyreport", _c_path(path))
+        self.status("copyreport", c_path(path))
         found = re.findall(
             rb"ill-conditioned at node (\S+)", path.read_bytes() if path.exists() else b""
         )
@@ -268,25 +253,20 @@ class Engine:
     def saved(self) -> bytes:
         """The model as EPANET itself writes it."""
         path = self._folder / "saved.inp"
-        self.call("saveinpfile", _c_path(path))
+        self.call("saveinpfile", c_path(path))
         return path.read_bytes()
-
-
-def _c_path(path: Path) -> bytes:
-    return str(path).encode("mbcs" if sys.platform == "win32" else "utf-8", "surrogateescape")
 
 
 @contextmanager
 def _project(source: bytes) -> Iterator[Engine]:
-    with tempfile.TemporaryDirectory(prefix="epasurge-") as name:
-        folder = Path(name)
+    with scratch_folder() as folder:
         model, report = folder / "model.inp", folder / "model.rpt"
         model.write_bytes(source)
         handle = ctypes.c_void_p()
         with _opening:
-            _library().EN_createproject(ctypes.byref(handle))
+            library().EN_createproject(ctypes.byref(handle))
             engine = Engine(handle, folder)
-            code = engine.status("open", _c_path(model), _c_path(report), b"")
+            code = engine.status("open", c_path(model), c_path(report), b"")
         try:
             if code < _FIRST_ERROR:
                 code = engine.status("openH")  # this is where EPANET validates the network
@@ -297,7 +277,7 @@ def _project(source: bytes) -> Iterator[Engine]:
         finally:
             engine.status("closeH")
             engine.status("close")  # flushes the report, which deleting a rejected project does not
-            _library().EN_deleteproject(handle)
+            library().EN_deleteproject(handle)
         if code >= _FIRST_ERROR:
             written = report.read_bytes() if report.exists() else b""
             raise Rejected(written + b"\n" + _error_text(code))
