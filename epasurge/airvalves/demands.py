@@ -9,7 +9,7 @@ from epasurge.airvalves.sites import Site
 from epasurge.network.case import Case
 from epasurge.physics import gravity_flow
 from epasurge.physics.air import FREE_AIR_DENSITY, GAS_CONSTANT, nozzle_mass_flow
-from epasurge.physics.walls import MATERIALS, collapse_pressure
+from epasurge.physics.walls import MATERIALS
 from epasurge.physics.water import PASCALS_PER_METRE, orifice_flow
 
 INFLOW_CASES = ("draining", "rupture", "burst", "column separation")
@@ -103,12 +103,7 @@ def _water_flows(case: Case, site: Site, at: Conditions) -> dict[str, float]:
 
 
 def _collapse(case: Case, links: tuple[int, ...]) -> float | None:
-    pipes = case.pipes
-    known = [
-        collapse_pressure(case.network.links.diameter[link], pipes.wall_thickness[link], material)
-        for link in links
-        if (material := pipes.material[link]) and pipes.wall_thickness[link] > 0
-    ]
+    known = [float(value) for value in case.pipes.collapse[list(links)] if value > 0]
     return min(known, default=None)
 
 

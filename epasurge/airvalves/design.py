@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -20,10 +21,17 @@ from epasurge.airvalves.service import Service
 from epasurge.airvalves.sites import distance_on
 from epasurge.airvalves.sizing import Valve, size_valve
 from epasurge.findings import Notes
-from epasurge.network.case import Case
-from epasurge.network.faults import lacks_elevations, usable_states
+from epasurge.network.case import PERIOD, Case
+from epasurge.network.faults import lacks_elevations
 from epasurge.network.model import Floats
+from epasurge.network.reservoirs import (
+    assume_reservoir_pipes,
+    guessed_reservoirs,
+    other_reading,
+    warn_of_other_reading,
+)
 from epasurge.network.routes import Route, split_into_routes
+from epasurge.network.solution_faults import unusable_state, usable_states
 from epasurge.network.steady import components
 from epasurge.physics.sizes import BORES, next_size
 from epasurge.physics.water import bore_area, orifice_flow
@@ -113,6 +121,26 @@ def _washouts(ground: Ground) -> list[Washout]:
 
 
 def design_air(case: Case) -> AirDesign:
+    """With a warning where a guess at a reservoir's pipe decides the verdict or the valves."""
+    design, network = _design(case), case.network
+    guessed = guessed_reservoirs(network).tolist()
+    if not (design.service and guessed):
+        return design
+    assume_reservoir_pipes(network, design.notes)
+    other = other_reading(network, guessed)
+    other.memo[PERIOD] = case.period.on(other)
+    second = _design(Case(other, case.study))
+    counts = [sum(valve.site.required for valve in one.valves) for one in (design, second)]
+    if second.notes.failed != design.notes.failed:
+        outcome = f"the design would {'fail' if second.notes.failed else 'pass'}"
+        warn_of_other_reading(network, guessed, outcome, design.notes)
+    elif counts[0] != counts[1]:
+        outcome = f"the required valves would number {counts[1]}, not {counts[0]}"
+        warn_of_other_reading(network, guessed, outcome, design.notes)
+    return design
+
+
+def _design(case: Case) -> AirDesign:
     network, air, notes = case.network, case.study.air, Notes()
     catalogue = generic_catalogue(air.discharge_coefficient, network.units)
     if air.catalogue:
@@ -128,7 +156,8 @@ def design_air(case: Case) -> AirDesign:
             "elevations, or attach a profile.",
         )
         return AirDesign(case, notes)
-    if not (states := usable_states(case, notes)):
+    states = usable_states(case, notes, "No air valve was designed", partial(unusable_state, case))
+    if not states:
         return AirDesign(case, notes)
 
     service = Service(network, states)

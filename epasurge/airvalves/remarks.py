@@ -234,8 +234,7 @@ def state_assumptions(
         ):
             notes.assume(
                 "Pipes with no survey run straight between their nodes, so a crest between nodes "
-                "is not seen. A pipe meets a reservoir at the lower of its level and the pipe's "
-                "other end."
+                "is not seen."
             )
         if idle := links.named(np.flatnonzero(links.is_pipe & ~ground.service.in_service)):
             notes.assume(

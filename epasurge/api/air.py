@@ -49,4 +49,4 @@ def design_air_valves(
 ) -> AirValveResult:
     """Where air valves go, of what type and size, and why."""
     progress("Placing air valves", 0.0)
-    return AirValveResult(design_air(case_of(model, study)))
+    return AirValveResult(design_air(case_of(model, study, progress)))

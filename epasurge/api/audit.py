@@ -61,6 +61,6 @@ def audit_model(
 
     Cases run as in `screen_events`.
     """
-    case = case_of(model, study)
+    case = case_of(model, study, progress)
     with batch_of(executor, scheduler, workers, checkpoint, progress) as batch:
         return AuditResult(run_audit(case, batch, progress, protect))

@@ -52,4 +52,4 @@ def design_boosters(
     model: Model, study: Settings = None, *, progress: Progress = no_progress
 ) -> BoosterResult:
     """Zones short of pressure, and the station that cures each, proved in EPANET."""
-    return BoosterResult(designing.design_boosters(case_of(model, study), progress))
+    return BoosterResult(designing.design_boosters(case_of(model, study, progress), progress))

@@ -12,6 +12,7 @@ from epasurge.errors import InputError
 from epasurge.network import examples
 from epasurge.network.case import Case
 from epasurge.network.loading import Model, locate, open_case, study_of
+from epasurge.progress import Progress, no_progress
 from epasurge.report.folder import write_new_file
 from epasurge.report.starter import starter_study
 from epasurge.study.file import read_study, study_text
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 Settings: TypeAlias = Study | Mapping[str, Any] | None
 
 
-def case_of(model: Model, study: Settings) -> Case:
+def case_of(model: Model, study: Settings, progress: Progress = no_progress) -> Case:
     """`study` is laid over whatever study `model` is or names, table by table."""
     base, study_file = study_of(model)
     if isinstance(study, Study):
@@ -42,7 +43,7 @@ def case_of(model: Model, study: Settings) -> Case:
         raise InputError(
             "No model was given. Pass a path, an example's name, a Study or a WaterNetworkModel."
         )
-    return open_case(base.changed(**study) if study else base, study_file, in_memory)
+    return open_case(base.changed(**study) if study else base, study_file, in_memory, progress)
 
 
 def load_study(path: str | PathLike[str]) -> Study:

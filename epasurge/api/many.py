@@ -161,7 +161,7 @@ def screen_events(
     Cases run on every core, or on that many `workers`, on an `executor`, or on the Dask cluster
     at the `scheduler` address. With a `checkpoint` folder, finished cases are kept and reused.
     """
-    case = case_of(model, study)
+    case = case_of(model, study, progress)
     with batch_of(executor, scheduler, workers, checkpoint, progress) as batch:
         return ScreenResult(screen(case, batch))
 
@@ -177,7 +177,7 @@ def design_protection(
     progress: Progress = no_progress,
 ) -> ProtectionResult:
     """The least protection that meets the limits, proved. Cases run as in `screen_events`."""
-    case = case_of(model, study)
+    case = case_of(model, study, progress)
     with batch_of(executor, scheduler, workers, checkpoint, progress) as batch:
         return ProtectionResult(protect(case, batch))
 
@@ -193,6 +193,6 @@ def sweep_study(
     progress: Progress = no_progress,
 ) -> SweepResult:
     """One study over ranges of its values. Cases run as in `screen_events`."""
-    case = case_of(model, study)
+    case = case_of(model, study, progress)
     with batch_of(executor, scheduler, workers, checkpoint, progress) as batch:
         return SweepResult(sweep(case, batch))

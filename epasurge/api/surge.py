@@ -17,7 +17,7 @@ from epasurge.report.drawing import draw_history
 from epasurge.report.pages import surge as page
 from epasurge.transient.refining import simulate
 from epasurge.transient.section import surge_section
-from epasurge.transient.simulate import Transient
+from epasurge.transient.simulate import Transient, with_other_reading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,4 +87,6 @@ def simulate_surge(
     model: Model, study: Settings = None, *, progress: Progress = no_progress
 ) -> SurgeResult:
     """One transient, judged against the surge limits."""
-    return SurgeResult(simulate(case_of(model, study), progress))
+    return SurgeResult(
+        with_other_reading(simulate(case_of(model, study, progress), progress), progress)
+    )

@@ -150,6 +150,9 @@ class Cutter:
         """Every distinct cut round `customers`; with `pipe`, those that put the pump on it."""
         seeds = np.isin(np.arange(len(self.network.nodes)), customers)
         tanks = self._failing_tanks(seeds)
+        # A station that leaves a high point on its suction side could get no water over it.
+        links, barred = self.network.links, self.pressures.behind_crest > 0
+        seeds = joined_to(self.network, self.edges & barred[links.start] & barred[links.end], seeds)
         found: dict[tuple[int, ...], Cut] = {}
         for zone in [seeds, seeds | tanks] if tanks.any() else [seeds]:
             sources = self.sources & ~zone
@@ -207,7 +210,7 @@ class Cutter:
             crossing = [cut.pipe, *cut.others]
             outward = np.where(cut.region[self.network.links.start[crossing]], 1.0, -1.0)
             blocked = (flows[:, crossing] * outward).clip(0).sum(axis=1).max()
-            short = served & (pressures.low < limits.min_pressure - SLACK)
+            short = served & pressures.short(limits)
             cured = short.sum() or (served & fire_short).sum() / len(served)
             effort = (self.demand[cut.region].sum() + 1e-6) * (1 + 0.25 * len(cut.others))
             by_cure.append((doubt, not cut.tanks, -cured, effort + blocked, cut.region.sum(), k))

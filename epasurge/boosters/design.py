@@ -11,11 +11,13 @@ from epasurge.boosters.cuts import Cut, Cutter
 from epasurge.boosters.diagnosis import diagnose
 from epasurge.boosters.duties import Trial, try_cut
 from epasurge.boosters.need import (
+    Fires,
     Pressures,
     Zone,
     find_zones,
-    fire_pressures,
     hydrants_to_try,
+    senseless,
+    try_fires,
 )
 from epasurge.boosters.outcome import BoosterDesign, ProvedStation, ZoneOutcome
 from epasurge.boosters.proof import station_surges, with_a_pump_out
@@ -25,9 +27,9 @@ from epasurge.boosters.station import Station, build_station
 from epasurge.errors import InputError
 from epasurge.findings import Notes, Text
 from epasurge.network.case import Case
-from epasurge.network.faults import lacks_elevations, placeholder_pipes
-from epasurge.network.model import Floats
-from epasurge.network.steady import SLACK
+from epasurge.network.faults import lacks_elevations
+from epasurge.network.frozen import NotFrozen
+from epasurge.network.solution_faults import usable_states
 from epasurge.progress import Progress, no_progress
 
 _SHARE_IN_DOUBT = 0.25
@@ -45,25 +47,15 @@ class _Work:
     case: Case
     models: list[PumpModel]
     current: Pressures
-    fire_before: dict[str, float]
+    short_in_fire: list[str]
     stations: list[Station] = field(default_factory=list)
     named_pipe: str | None = None
-
-    @property
-    def live(self) -> list[str]:
-        return [name for station in self.stations for name in station.installed.fire]
 
     def still_short(self, zone: Zone) -> list[int]:
         limits, index = self.case.study.limits, self.current.network.nodes.index
         nodes = np.array([index[name] for name in zone.customers])
-        if not zone.fire_only:
-            return list(nodes[self.current.low[nodes] < limits.min_pressure - SLACK].tolist())
-        return list(
-            nodes[
-                fire_pressures(self.current, limits, nodes, self.live)[nodes]
-                < limits.fire_pressure - SLACK
-            ].tolist()
-        )
+        judged = try_fires(self.current, limits, nodes) if zone.fire_only else self.current
+        return list(nodes[judged.short(limits)[nodes]].tolist())
 
     def cuts(self, customers: list[int]) -> list[Cut]:
         network, limits = self.current.network, self.case.study.limits
@@ -71,12 +63,7 @@ class _Work:
         if self.named_pipe:
             cuts = cutter.cuts(np.array(customers), network.links.index[self.named_pipe])
             self.named_pipe = None if cuts else self.named_pipe
-        fire_short = np.array(
-            [
-                self.fire_before.get(name, np.inf) < limits.fire_pressure
-                for name in network.nodes.ids
-            ]
-        )
+        fire_short = np.isin(network.nodes.ids, self.short_in_fire)
         cuts = cuts or cutter.cuts(np.array(customers))
         # Raising an earlier station's suction would leave that station too large.
         inlets = [network.nodes.index[station.suction] for station in self.stations]
@@ -104,18 +91,16 @@ def _cure(work: _Work, outcome: ZoneOutcome) -> None:
         outcome.station = serving[-1].installed.name if serving else ""
         return
     trials = outcome.trials = []
-    outcome.network = before.network
+    outcome.network, sealing = before.network, work.case.study.air.sealing_pressure
     most = min(max(_TRIAL_WORK // len(before.network.nodes), _BATCH), _MOST_TRIALS)
     cuts = work.cuts(customers)[:most]
     for first in range(0, len(cuts), _BATCH):
         batch = sorted(
-            (try_cut(before, cut, limits, work.live) for cut in cuts[first : first + _BATCH]),
+            (try_cut(before, cut, limits, sealing) for cut in cuts[first : first + _BATCH]),
             key=_rank,
         )
         for k, trial in enumerate(batch):
-            built = trial.obstacle or build_station(
-                work.case, before, trial, work.models, work.live
-            )
+            built = trial.obstacle or build_station(work.case, before, trial, work.models)
             if isinstance(built, Station):
                 work.stations.append(built)
                 work.current, outcome.station = built.after, built.installed.name
@@ -130,8 +115,7 @@ def _cure(work: _Work, outcome: ZoneOutcome) -> None:
     outcome.obstacle = next(filter(None, (t.obstacle for t in trials)), ("no_place", no_pipe))
 
 
-def _meaningless(case: Case, before: Pressures, notes: Notes) -> bool:
-    network = case.network
+def _meaningless(case: Case, notes: Notes) -> bool:
     if case.pressure_is_assumed:
         notes.add(
             "info",
@@ -141,28 +125,31 @@ def _meaningless(case: Case, before: Pressures, notes: Notes) -> bool:
             "--pressure, or pressure under [air].",
         )
         return True
-    if not before.states:
-        thin = network.links.named(np.flatnonzero(placeholder_pipes(network)))
-        notes.add(
-            "error",
-            "unusable_steady_state",
-            thin,
-            "No booster was designed, because the model's heads are absurd or do not converge."
-            + (
-                " These pipes have placeholder diameters: {ids:ids}."
-                if thin
-                else " Run `epasurge check`."
-            ),
-        )
-    return not before.states
+    return not usable_states(case, notes, "No booster was designed", senseless)
 
 
-def _fires(pressures: Pressures, case: Case, names: list[str], live: list[str]) -> Floats:
+def _fires(pressures: Pressures, case: Case, names: list[str]) -> Fires:
     at = np.array([pressures.network.nodes.index[name] for name in names], dtype=np.int64)
-    return fire_pressures(pressures, case.study.limits, at, live)
+    return try_fires(pressures, case.study.limits, at)
 
 
 def design_boosters(case: Case, progress: Progress = no_progress) -> BoosterDesign:
+    try:
+        return _design(case, progress)
+    except NotFrozen as error:
+        notes = Notes()
+        notes.add(
+            "error",
+            "state_not_reproduced",
+            (),
+            "No booster was designed, because {error}. The network has more than one solution "
+            "there: look for valves or controls that oppose each other.",
+            error=str(error),
+        )
+        return BoosterDesign(case, notes)
+
+
+def _design(case: Case, progress: Progress) -> BoosterDesign:
     network, limits, booster, notes = case.network, case.study.limits, case.study.booster, Notes()
     models = (
         read_pump_curves(booster.catalogue, booster.efficiency, case.study.encoding)
@@ -170,11 +157,11 @@ def design_boosters(case: Case, progress: Progress = no_progress) -> BoosterDesi
         else []
     )
     progress("Finding who is short of pressure", 0.0)
-    before = Pressures.of(network, case.period)
-    if _meaningless(case, before, notes):
+    if _meaningless(case, notes):
         return BoosterDesign(case, notes)
+    before = Pressures.of(network, case.period)
     hydrants = network.nodes.named(hydrants_to_try(before)) if limits.fire_flow else []
-    fire = _fires(before, case, hydrants, [])
+    fire = _fires(before, case, hydrants)
     outcomes = [ZoneOutcome(zone) for zone in find_zones(before, fire, limits)]
     if lacks_elevations(network):
         notes.add(
@@ -196,7 +183,7 @@ def design_boosters(case: Case, progress: Progress = no_progress) -> BoosterDesi
         case,
         models,
         before,
-        dict(zip(network.nodes.ids, fire, strict=True)),
+        network.nodes.named(np.flatnonzero(fire.short(limits))),
         named_pipe=booster.pipe,
     )
     for k, outcome in enumerate(chosen):
@@ -219,13 +206,19 @@ def design_boosters(case: Case, progress: Progress = no_progress) -> BoosterDesi
         progress("Proving the stations", k / len(work.stations))
         transients = station_surges(case, after, station, notes)
         proved.append(ProvedStation(station, in_service(case, station), transients))
+    fire_after = _fires(after, case, hydrants) if proved else fire
+    failing = notes.failed or after.short(limits).any() or fire_after.short(limits).any()
+    every = network.nodes.named(hydrants_to_try(before, every=True))
+    if hydrants and len(every) > len(hydrants) and not failing:  # a pass rests on them all
+        progress("Trying a fire at every hydrant", 0.0)
+        hydrants, fire_after = every, _fires(after, case, every)
     design = BoosterDesign(
         case,
         notes,
         before,
         after,
         fire,
-        _fires(after, case, hydrants, work.live) if proved else fire,
+        fire_after,
         with_a_pump_out(after.network, work.stations) if proved else before,
         outcomes,
         proved,

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from epasurge.boosters.crests import Crests
+from epasurge.boosters.critical import feed_path
 from epasurge.boosters.need import Pressures, Zone
 from epasurge.findings import Text
 from epasurge.network.frozen import Frozen, freeze
@@ -24,29 +26,11 @@ _MOST_RELAID = 3000.0
 @dataclass(frozen=True)
 class Diagnosis:
     cause: str
-    """high ground, undersized pipe, PRV setting, or a tank that does not refill."""
+    """high ground, high point on the way, undersized pipe, PRV setting, or tank that does not
+    refill.
+    """
     remedy: Text | None
     """A cure with no station, which a solve at the worst hour has borne out."""
-
-
-def _feed_path(state: SteadyState, node: int) -> tuple[list[int], int]:
-    """The links up the greatest inflow from `node`, as far as what sets its head, and where that
-    is.
-    """
-    network, links = state.network, state.network.links
-    path, seen = [], {node}
-    while network.nodes.is_junction[node]:
-        inflow, link = max(
-            (state.flow[k] * (1 if links.end[k] == node else -1), k) for k in network.links_at[node]
-        )
-        upstream = links.other_end(link, node)
-        if inflow <= 0 or upstream in seen:
-            break
-        path.append(link)
-        if links.kind[link] in (LinkKind.PUMP, LinkKind.PRV) and abs(state.head_drop[link]) > 0.1:
-            break
-        seen.add(node := upstream)
-    return path, node
 
 
 def _raise_setting(
@@ -83,7 +67,7 @@ def _enlarge_pipes(frozen: Frozen, state: SteadyState, nodes: Ints, required: fl
     for _ in range(_MOST_UPSIZINGS):
         path = [
             k
-            for k in _feed_path(state, int(nodes[np.argmin(state.pressure[nodes])]))[0]
+            for k in feed_path(state, int(nodes[np.argmin(state.pressure[nodes])]))[0]
             if links.is_pipe[k]
         ]
         if not path:
@@ -127,13 +111,21 @@ def diagnose(before: Pressures, zone: Zone, limits: Limits) -> Diagnosis:
     nodes = np.array(
         [network.nodes.index[name] for name in zone.customers[: 1 if zone.fire_only else None]]
     )
+    if before.behind_crest[nodes].any():
+        return Diagnosis("high point on the way", None)
     required = limits.fire_pressure if zone.fire_only else limits.min_pressure
     with (
         freeze(network, before.peak if zone.fire_only else before.worst_state(nodes)) as frozen,
         frozen.drawing(int(nodes[0]), limits.fire_flow) if zone.fire_only else nullcontext(),
     ):
         state = frozen.solve()
-        path, origin = _feed_path(state, int(nodes[0]))
+        if (
+            Crests.of(network).suction(state)[nodes].any()
+            and zone.fire_only
+            and state.pressure[nodes[0]] >= required
+        ):
+            return Diagnosis("high point on the way", None)
+        path, origin = feed_path(state, int(nodes[0]))
         by_prv = bool(path) and network.links.kind[path[-1]] == LinkKind.PRV
         if by_prv and (
             remedy := _raise_setting(frozen, state, path[-1], nodes, required, before, limits)

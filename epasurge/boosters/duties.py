@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epasurge.boosters.crests import Crests
+from epasurge.boosters.critical import Critical, ZoneCrests, at_node, feed_path
 from epasurge.boosters.cuts import Cut
-from epasurge.boosters.installing import Plant, install
+from epasurge.boosters.installing import Plant, Sustain, install
 from epasurge.boosters.need import Pressures, hydrants
 from epasurge.findings import Text
 from epasurge.network.frozen import Frozen, freeze
@@ -42,6 +43,10 @@ class Duty:
     required_pressure: float
     inlet_pressure: float
     velocity_head: float
+    near: str
+    """The critical node, or the next one downstream of a critical point between nodes."""
+    trigger: float | None = None
+    """Where a high point is critical: the pressure at `near` that it then has."""
 
     @property
     def head(self) -> float:
@@ -64,6 +69,7 @@ class Trial:
     fire_hydrants: tuple[int, ...] = ()
     obstacle: Obstacle | None = None
     fire_obstacle: Text | None = None
+    sustain: Sustain | None = None
 
     @property
     def hydraulic_power(self) -> float:
@@ -78,9 +84,9 @@ class Guard:
         self._nodes, self._limits = network.nodes, limits
         self._inlet = network.nodes.index[suction]
         customers = network.nodes.is_customer
-        self._had_enough = customers & (
-            before.on(network, before.low) >= limits.min_pressure - SLACK
-        )
+        self._had_enough = customers & (before.on(network, before.shortfall(limits)) <= SLACK)
+        self._had_enough &= np.isfinite(before.on(network, before.low))
+        self._crests = Crests.of(network)
         self._had_room = customers & (
             before.on(network, before.high) <= limits.max_pressure + SLACK
         )
@@ -96,7 +102,12 @@ class Guard:
             return "weak_suction", Text(
                 reason, node=nodes.ids[self._inlet], pressure=pressure[self._inlet], limit=least
             )
-        if (starved := self._had_enough & ~(pressure >= limits.min_pressure - SLACK)).any():
+        barring = self._crests.barring(state)
+        if (crest := int(barring[self._inlet])) >= 0:
+            reason = "its water would have to be sucked over the high point {node}"
+            return "weak_suction", Text(reason, node=self._crests.name(crest))
+        served = (pressure >= limits.min_pressure - SLACK) & (barring < 0)
+        if (starved := self._had_enough & ~served).any():
             reason = (
                 "it would take {ids:#customer} ({ids:ids}) below the minimum; the feed needs a "
                 "larger pipe"
@@ -116,8 +127,8 @@ class Guard:
 class _Bench:
     """The model with an ideal pump at the cut: one whose head is whatever is asked of it."""
 
-    def __init__(self, before: Pressures, cut: Cut, limits: Limits, live: Collection[str]) -> None:
-        self.before, self.cut, self.limits, self.live = before, cut, limits, live
+    def __init__(self, before: Pressures, cut: Cut, limits: Limits, sealing: float) -> None:
+        self.before, self.cut, self.limits = before, cut, limits
         old = before.network
         installed = install(old, replace(cut, tanks=()), Plant(None, ideal=True))
         self.network = network = installed.network
@@ -128,6 +139,7 @@ class _Bench:
         self.suction = network.nodes.index[old.nodes.ids[cut.suction]]
         self.region: Mask = before.on(network, cut.region.astype(float)) == 1
         self.customers: Ints = np.flatnonzero(self.region & network.nodes.is_customer)
+        self.crests = ZoneCrests(network, self.region, self.delivery, sealing)
 
     def solve(self, frozen: Frozen, head: float) -> SteadyState:
         frozen.set_pressure(self.pump, float(np.clip(head, 0.01, _MOST_HEAD)))
@@ -138,27 +150,34 @@ class _Bench:
 
     def lift_for(
         self, frozen: Frozen, nodes: Ints, required: float, head: float
-    ) -> tuple[SteadyState, float]:
-        """The state in which the worst of `nodes` has just `required`, and the head set."""
-        for _ in range(12):
+    ) -> tuple[SteadyState, Critical]:
+        """The state in which the worst of `nodes`, or a high point, has just what it needs."""
+        last: tuple[float, float] | None = None
+        for _ in range(20):
             state = self.solve(frozen, head)
-            margin = float(np.nan_to_num(state.pressure[nodes], nan=-_MOST_HEAD).min()) - required
+            critical = self.crests.critical(state, nodes, required)
+            margin = max(critical.margin, -_MOST_HEAD)
             if abs(margin) < 0.002 or (margin > 0 and head <= 0.01) or not state.converged:
                 break
-            head = float(np.clip(head - margin, 0.01, _MOST_HEAD))
-        return state, head
+            # Leaks and other feeds take up some of each metre that is added.
+            gain = (margin - last[1]) / (head - last[0]) if last and head != last[0] else 1.0
+            last = head, margin
+            head = float(np.clip(head - margin / np.clip(gain, 0.1, 1.0), 0.01, _MOST_HEAD))
+        return state, critical
 
-    def duty(self, state: SteadyState, node: int, required: float) -> Duty:
+    def duty(self, state: SteadyState, critical: Critical) -> Duty:
         nodes = self.network.nodes
         flow = max(self.flow(state), _LEAST_FLOW)
         datum = float(nodes.elevation[self.delivery])
         return Duty(
             time=state.time,
             flow=flow,
-            critical_node=nodes.ids[node],
-            rise=float(nodes.elevation[node]) - datum,
-            losses=float(state.head[self.delivery] - state.head[node]),
-            required_pressure=required,
+            critical_node=critical.name,
+            near=nodes.ids[critical.node],
+            trigger=float(state.pressure[critical.node]) if critical.is_crest else None,
+            rise=critical.elevation - datum,
+            losses=float(state.head[self.delivery]) - critical.head,
+            required_pressure=critical.required,
             inlet_pressure=float(state.head[self.suction]) - datum,
             velocity_head=(flow / self.before.network.links.area[self.cut.pipe]) ** 2
             / (2 * GRAVITY),
@@ -174,17 +193,13 @@ def _closed_duty(bench: _Bench) -> tuple[Duty | None, list[SteadyState]]:
     busiest = before.busiest(region)
     duties, states = [], []
     for moment in {id(state): state for state in (busiest, before.worst_state(served))}.values():
-        with freeze(bench.network, moment, bench.live) as frozen:
+        with freeze(bench.network, moment) as frozen:
             guess = max(required - float(np.nanmin(moment.pressure[served])), 1.0)
-            states.append(bench.lift_for(frozen, bench.customers, required, guess)[0])
-        worst = bench.customers[
-            np.argmin(np.nan_to_num(states[-1].pressure[bench.customers], nan=-np.inf))
-        ]
-        duties.append(bench.duty(states[-1], int(worst), required))
+            state, critical = bench.lift_for(frozen, bench.customers, required, guess)
+        states.append(state)
+        duties.append(bench.duty(state, critical))
     hardest = max(duties, key=lambda duty: duty.head)
-    needed = (
-        hardest.head > 0.05 + hardest.velocity_head or (before.low[served] < required - SLACK).any()
-    )
+    needed = hardest.head > 0.05 + hardest.velocity_head or before.short(bench.limits)[served].any()
     return replace(hardest, flow=max(duty.flow for duty in duties)) if needed else None, states
 
 
@@ -207,18 +222,48 @@ def greatest_day(before: Pressures, region: Mask) -> float:
     return max(float(max(means)), _LEAST_FLOW)
 
 
-def _open_duty(bench: _Bench, factor: float) -> tuple[Duty, list[SteadyState]]:
+def _over_crest(bench: _Bench, state: SteadyState, tank: int) -> tuple[Critical, Sustain] | None:
+    """A high point that the tank's own head would not keep full, and the valve that would."""
+    network, links, crests = bench.network, bench.network.links, bench.crests.all
+    path = feed_path(state, tank)[0]
+    path = path[: path.index(bench.pump)] if bench.pump in path else path
+    on_path = np.isin(np.arange(len(network.nodes)), [links.start[path], links.end[path]])
+    drawdown = float(state.pressure[tank]) - network.tanks[tank].min_level
+    points = bench.crests.points
+    points = points[
+        np.where(crests.link[points] < 0, on_path[crests.first[points]], False)
+        | np.isin(crests.link[points], path)
+    ]
+    crest = bench.crests.lowest(
+        state, points[crests.elevation[points] > state.head[tank] - drawdown]
+    )
+    if crest is None or min(crest.margin, crest.head - drawdown - crest.elevation) >= 0:
+        return None
+    # The valve goes at the first node past it that the tank keeps under water.
+    route = path[::-1]
+    ends = [int(links.end[k] if state.flow[k] > 0 else links.start[k]) for k in route]
+    past = range(ends.index(crest.node) if crest.node in ends else 0, len(route))
+    low_water = state.head[tank] - drawdown
+    k = next(k for k in past if ends[k] == tank or network.nodes.elevation[ends[k]] <= low_water)
+    head = float(state.head[ends[k]]) - crest.margin
+    return crest, Sustain(links.ids[route[k]], network.nodes.ids[ends[k]], head, crest.name)
+
+
+def _open_duty(bench: _Bench, factor: float) -> tuple[Duty, list[SteadyState], Sustain | None]:
     """An open zone is sized on its greatest day, against a full tank, at the peak hour."""
     before, old = bench.before, bench.before.network
     flow = factor * greatest_day(before, bench.cut.region)
     levels = {old.nodes.ids[k]: old.tanks[k].max_level - 0.01 for k in bench.cut.tanks}
-    with freeze(bench.network, before.peak, bench.live, levels) as frozen:
+    with freeze(bench.network, before.peak, levels) as frozen:
         low, high = 0.0, _MOST_HEAD
         for _ in range(18):
             state = bench.solve(frozen, head := (low + high) / 2)
             low, high = (low, head) if bench.flow(state) > flow else (head, high)
     tank = max((bench.network.nodes.index[name] for name in levels), key=lambda k: state.head[k])
-    return replace(bench.duty(state, tank, float(state.pressure[tank])), flow=flow), [state]
+    critical, sustain = at_node(state, tank, float(state.pressure[tank])), None
+    if found := _over_crest(bench, state, tank):
+        critical, sustain = min(critical, found[0], key=lambda point: point.margin), found[1]
+    return replace(bench.duty(state, critical), flow=flow), [state], sustain
 
 
 def _fire_duty(
@@ -230,39 +275,36 @@ def _fire_duty(
     if limits.fire_flow == 0 or not len(at):
         return None, (), None
     at = at[np.argsort(before.on(bench.network, before.low)[at], kind="stable")[:_MOST_HYDRANTS]]
-    with freeze(bench.network, moment, bench.live) as frozen:
-        bench.solve(
-            frozen, head + 20.0
-        )  # well clear of the other feeds, so that their check valves stay shut
-        worst = int(
-            at[
-                np.argmin(
-                    np.nan_to_num(
-                        [frozen.pressure_drawing(k, limits.fire_flow) for k in at.tolist()],
-                        nan=np.inf,
-                    )
-                )
-            ]
-        )
+    with freeze(bench.network, moment) as frozen:
+        # Well clear of the other feeds, so that their check valves stay shut.
+        bench.solve(frozen, head + 20.0)
+
+        def margin(hydrant: int) -> float:
+            with frozen.drawing(hydrant, limits.fire_flow):
+                state = frozen.solve()
+            point = bench.crests.critical(state, np.array([hydrant]), limits.fire_pressure)
+            return point.margin if state.converged else np.inf
+
+        worst = min(at.tolist(), key=margin)
         with frozen.drawing(worst, limits.fire_flow):
-            state, _ = bench.lift_for(
+            state, critical = bench.lift_for(
                 frozen, np.array([worst]), limits.fire_pressure, max(head, 10.0)
             )
-    duty = bench.duty(state, worst, limits.fire_pressure)
+    duty, hydrant = bench.duty(state, critical), bench.network.nodes.ids[worst]
     tried = tuple(before.network.nodes.index[name] for name in bench.network.nodes.named(at))
     if bench.network.nodes.is_junction[bench.suction] and duty.inlet_pressure < 0:
         reason = (
             "a fire at {node} would draw the suction down to {pressure:pressure}; the feed needs "
             "a larger pipe or a tank"
         )
-        return None, tried, Text(reason, node=duty.critical_node, pressure=duty.inlet_pressure)
-    if not state.converged or duty.head >= _MOST_HEAD - 1:
+        return None, tried, Text(reason, node=hydrant, pressure=duty.inlet_pressure)
+    if not state.sound or duty.head >= _MOST_HEAD - 1:
         return (
             None,
             tried,
             Text(
                 "no sensible head would bring a fire flow to {node}; it needs a larger pipe",
-                node=duty.critical_node,
+                node=hydrant,
             ),
         )
     highest = float(
@@ -275,17 +317,19 @@ def _fire_duty(
             "the head that brings a fire flow to {node} would put up to {pressure:pressure} on "
             "other customers; it needs a larger pipe"
         )
-        return None, tried, Text(reason, node=duty.critical_node, pressure=highest)
+        return None, tried, Text(reason, node=hydrant, pressure=highest)
     return duty, tried, None
 
 
 def try_cut(
-    before: Pressures, cut: Cut, limits: Limits, live: Collection[str], flow_factor: float = 1.0
+    before: Pressures, cut: Cut, limits: Limits, sealing: float, flow_factor: float = 1.0
 ) -> Trial:
-    bench, nodes = _Bench(before, cut, limits, live), before.network.nodes
-    cured = int((cut.region & nodes.is_customer & (before.low < limits.min_pressure - SLACK)).sum())
-    duty, states = _open_duty(bench, flow_factor) if cut.tanks else _closed_duty(bench)
-    if not all(state.converged for state in states) or (duty and duty.head >= _MOST_HEAD - 1):
+    bench, nodes = _Bench(before, cut, limits, sealing), before.network.nodes
+    cured = int((cut.region & before.short(limits)).sum())
+    duty, states, sustain = (
+        _open_duty(bench, flow_factor) if cut.tanks else (*_closed_duty(bench), None)
+    )
+    if not all(state.sound for state in states) or (duty and duty.head >= _MOST_HEAD - 1):
         return Trial(cut, cured, obstacle=("no_duty", Text("EPANET finds no duty point there")))
     if duty and not cut.tanks and min(bench.flow(state) for state in states) < -_BACKFLOW:
         reason = Text("the zone's water comes in by another way, so a pump there would do nothing")
@@ -301,7 +345,7 @@ def try_cut(
             cut, cured, obstacle=("no_duty", Text("that flow reaches the tank with no pump"))
         )
     if cut.tanks:
-        return Trial(cut, cured, duty)
+        return Trial(cut, cured, duty, sustain=sustain)
     # The zone's own peak may come at another hour than the network's.
     moments = {state.time: state for state in (before.peak, before.busiest(cut.region))}.values()
     fires = [_fire_duty(bench, moment, duty.head if duty else 0.0) for moment in moments]

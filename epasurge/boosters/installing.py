@@ -14,20 +14,30 @@ _STOP_LEVEL = 0.98
 
 
 @dataclass(frozen=True)
+class Sustain:
+    """A valve at the `node` end of `link` that holds `head` behind it, to keep a `crest` full."""
+
+    link: str
+    node: str
+    head: float
+    crest: str
+
+
+@dataclass(frozen=True)
 class Plant:
     """A station's equipment. One that is needed only in a fire has no duty pumps."""
 
     pumps: PumpSet | None
     fire_pump: PumpSet | None = None
-    fire_triggers: tuple[int, ...] = ()
-    """The hydrants whose low pressure starts the fire pump."""
-    fire_pressure: float = 0.0
+    fire_triggers: tuple[tuple[int, float], ...] = ()
+    """Nodes, each with the pressure under which the fire pump starts."""
     held_pressure: float | None = None
     """The delivery pressure that variable speed holds, which EPANET is given as a PRV."""
     spill: tuple[float, float] | None = None
     """A flow and the pressure that drives it. EPANET shuts a pump that has no flow at all."""
     bypass: bool = False
     """A check valve round the pumps, for when the suction's own head will do."""
+    sustain: Sustain | None = None
     ideal: bool = False
     """In place of all that, a head that can be set at will."""
 
@@ -79,6 +89,23 @@ def _stop_backflow(editor: Editor, link: int, cut: Cut, name: str) -> bool:
     return True
 
 
+def _add_sustaining_valve(editor: Editor, sustain: Sustain, name: str) -> None:
+    network, units = editor.network, editor.network.file_units
+    link, node = network.links.index[sustain.link], network.nodes.index[sustain.node]
+    elevation = float(network.end_elevations[link, int(network.links.end[link] == node)])
+    diameter, inlet, outlet = float(network.links.diameter[link]), f"{name}_IN", f"{name}_OUT"
+    for junction in (inlet, outlet):
+        editor.add_junction(junction, elevation, link, node)
+    editor.move_end(link, node, inlet)
+    setting = (sustain.head - elevation) / units.pressure
+    remark = "keeps a high point full"
+    editor.add(
+        "VALVES", name, inlet, outlet, diameter / units.diameter, "PSV", setting, 0.0, remark=remark
+    )
+    # EPANET lets no PSV touch a tank.
+    editor.add_check_valve(f"{name}_TAIL", outlet, editor.node(node), diameter, remark)
+
+
 def install(network: Network, cut: Cut, plant: Plant) -> Installed:
     editor, links, units = Editor(network), network.links, network.file_units
     name = editor.free_name("BOOST")
@@ -118,6 +145,8 @@ def install(network: Network, cut: Cut, plant: Plant) -> Installed:
         _add_pumps(
             editor, duty + standby, f"{name}_CURVE", plant.pumps, (suction, header), "booster"
         )
+    if plant.sustain:
+        _add_sustaining_valve(editor, plant.sustain, f"{name}_PSV")
     if plant.spill:
         editor.add_emitter(delivery, *plant.spill, "stands for a pressure tank")
     if plant.fire_pump:
@@ -128,7 +157,7 @@ def install(network: Network, cut: Cut, plant: Plant) -> Installed:
     for pump in fire:
         # EPANET 2.2 starts a pump on pressure only if that changes its speed, so this one has none.
         editor.add("STATUS", pump, 0.0)
-        for hydrant in plant.fire_triggers:
+        for hydrant, pressure in plant.fire_triggers:
             editor.add(
                 "CONTROLS",
                 "LINK",
@@ -136,7 +165,7 @@ def install(network: Network, cut: Cut, plant: Plant) -> Installed:
                 "OPEN IF NODE",
                 editor.node(hydrant),
                 "BELOW",
-                plant.fire_pressure / units.pressure,
+                pressure / units.pressure,
             )
     if cut.tanks:
         node = max(cut.tanks, key=lambda k: network.nodes.elevation[k] + network.tanks[k].max_level)

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from epasurge.boosters.crests import Crests
+from epasurge.network.faults import placeholder_pipes
 from epasurge.network.frozen import freeze
 from epasurge.network.model import Floats, Ints, LinkKind, Mask, Network
-from epasurge.network.steady import SLACK, LinkState, Period, SteadyState, components, solve_period
+from epasurge.network.period import Period, solve_period
+from epasurge.network.solution_faults import unsound_state
+from epasurge.network.solver import STARVING_DROP
+from epasurge.network.steady import SLACK, LinkState, SteadyState, components
 from epasurge.study.settings import Limits
 from epasurge.transient.driving import cores
 
@@ -22,9 +26,18 @@ _MOST_FIRE_WORK = 8e6
 """Hydrants times nodes. Past it, only the hydrants most likely to fail are tried."""
 
 
-def makes_sense(state: SteadyState) -> bool:
-    """Deep negative pressure is what a booster is for, so only absurd heads rule a state out."""
-    return state.converged and bool(np.nanmin(state.pressure) > _ABSURD_PRESSURE)
+def senseless(state: SteadyState) -> str | None:
+    """Why no booster can be designed on `state`, or None if one can.
+
+    Deep negative pressure is what a booster is for, so only absurd heads rule a solution out.
+    """
+    if (reason := unsound_state(state)) or np.nanmin(state.pressure) > _ABSURD_PRESSURE:
+        return reason
+    network = state.network
+    thin = network.links.named(np.flatnonzero(placeholder_pipes(network))[:5])
+    return f"the head at {network.nodes.ids[int(np.nanargmin(state.pressure))]} is absurd" + (
+        f", and pipes have placeholder diameters ({', '.join(thin)})" if thin else ""
+    )
 
 
 @dataclass(frozen=True)
@@ -38,7 +51,7 @@ class Pressures:
     @classmethod
     def of(cls, network: Network, period: Period | None = None) -> Pressures:
         states = (period or solve_period(network)).states
-        kept = tuple(filter(makes_sense, states))
+        kept = tuple(state for state in states if not senseless(state))
         return cls(network, kept, len(states) - len(kept))
 
     @cached_property
@@ -53,6 +66,20 @@ class Pressures:
     @cached_property
     def high(self) -> Floats:
         return np.asarray(np.fmax.reduce(self.table))
+
+    @cached_property
+    def behind_crest(self) -> Floats:
+        """By node, the deepest suction at a high point that all its water must pass; else zero."""
+        crests = Crests.of(self.network)
+        return np.asarray(np.max([crests.suction(state) for state in self.states], axis=0))
+
+    def shortfall(self, limits: Limits) -> Floats:
+        """By node, what it lacks of the minimum; with that met, what its high point lacks."""
+        own = limits.min_pressure - self.low
+        return np.where(own > SLACK, own, self.behind_crest)
+
+    def short(self, limits: Limits) -> Mask:
+        return self.network.nodes.is_customer & (self.shortfall(limits) > SLACK)
 
     @cached_property
     def peak(self) -> SteadyState:
@@ -96,29 +123,56 @@ def hydrants(network: Network) -> Mask:
     return on_wide & network.nodes.is_customer
 
 
-def hydrants_to_try(pressures: Pressures) -> Ints:
-    """Every supplied hydrant; on a very large network, those with least pressure."""
+def hydrants_to_try(pressures: Pressures, every: bool = False) -> Ints:
+    """The supplied hydrants; on a very large network, unless `every`, those with least pressure."""
     candidates = np.flatnonzero(hydrants(pressures.network) & pressures.peak.supplied)
-    most = max(int(_MOST_FIRE_WORK / len(pressures.network.nodes)), 200)
+    most = None if every else max(int(_MOST_FIRE_WORK / len(pressures.network.nodes)), 200)
     return np.sort(
         candidates[np.argsort(pressures.peak.pressure[candidates], kind="stable")[:most]]
     )
 
 
-def fire_pressures(
-    pressures: Pressures, limits: Limits, at: Ints, live: Collection[str] = ()
-) -> Floats:
-    """By node, the pressure at each hydrant in `at` with a fire there at the peak; else NaN."""
-    found = np.full(len(pressures.network.nodes), np.nan)
+@dataclass(frozen=True)
+class Fires:
+    """By node, with a fire at that hydrant in the peak hour."""
+
+    pressure: Floats
+    """NaN where no fire was tried, or where it is `unsolved`."""
+    behind_crest: Floats
+    unsolved: Mask
+
+    def shortfall(self, limits: Limits) -> Floats:
+        own = limits.fire_pressure - self.pressure
+        return np.where(own > SLACK, own, self.behind_crest)
+
+    def short(self, limits: Limits) -> Mask:
+        return self.shortfall(limits) > SLACK
+
+
+def try_fires(pressures: Pressures, limits: Limits, at: Ints) -> Fires:
+    network, crests = pressures.network, Crests.of(pressures.network)
+    size = len(network.nodes)
+    fires = Fires(np.full(size, np.nan), np.zeros(size), np.zeros(size, dtype=bool))
 
     def try_each(share: Ints) -> None:
-        with freeze(pressures.network, pressures.peak, live) as frozen:
-            found[share] = [frozen.pressure_drawing(k, limits.fire_flow) for k in share.tolist()]
+        with freeze(network, pressures.peak) as frozen:
+            for node in share.tolist():
+                with frozen.drawing(node, limits.fire_flow):
+                    head = frozen.heads()
+                    pressure = (
+                        np.nan if head is None else head[node] - network.nodes.elevation[node]
+                    )
+                    if head is None or not pressure > -STARVING_DROP:
+                        fires.unsolved[node] = True
+                        continue
+                    fires.pressure[node] = pressure
+                    if pressure >= limits.fire_pressure and (crests.pressures_at(head) < 0).any():
+                        fires.behind_crest[node] = crests.suction(frozen.last_solved())[node]
 
     if limits.fire_flow > 0 and len(at):
         with ThreadPoolExecutor(min(cores(), 8)) as pool:
             list(pool.map(try_each, np.array_split(at, -(-len(at) // _FIRES_IN_A_BATCH))))
-    return found
+    return fires
 
 
 def two_way_links(pressures: Pressures) -> Mask:
@@ -136,21 +190,19 @@ class Zone:
     fire_only: bool
 
 
-def find_zones(pressures: Pressures, fire: Floats, limits: Limits) -> list[Zone]:
+def find_zones(pressures: Pressures, fires: Fires, limits: Limits) -> list[Zone]:
     """Worst first, with those that fail only in a fire last."""
     network = pressures.network
     nodes, links = network.nodes, network.links
-    short = nodes.is_customer & (pressures.low < limits.min_pressure - SLACK)
-    in_fire = ~short & (fire < limits.fire_pressure - SLACK)
+    short = pressures.short(limits)
+    in_fire = ~short & fires.short(limits)
     zones = []
     for chosen, shortfall, fire_only in (
-        (short, limits.min_pressure - pressures.low, False),
-        (in_fire, limits.fire_pressure - fire, True),
+        (short, pressures.shortfall(limits), False),
+        (in_fire, fires.shortfall(limits), True),
     ):
         between = (
-            nodes.is_junction
-            & ~nodes.is_customer
-            & (fire_only | (pressures.low < limits.min_pressure))
+            nodes.is_junction & ~nodes.is_customer & (fire_only | (pressures.shortfall(limits) > 0))
         )
         inside = chosen | between
         label = components(

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from epasurge.boosters.diagnosis import Diagnosis
 from epasurge.boosters.duties import Trial
-from epasurge.boosters.need import Pressures, Zone
+from epasurge.boosters.need import Fires, Pressures, Zone
 from epasurge.boosters.proof import StationSurge
 from epasurge.boosters.running import Running
 from epasurge.boosters.station import Station
 from epasurge.findings import Notes, Text
 from epasurge.network.case import Case
-from epasurge.network.model import Floats, Network
+from epasurge.network.model import Network
 
 
 @dataclass
@@ -44,8 +42,8 @@ class BoosterDesign:
     notes: Notes
     before: Pressures | None = None
     after: Pressures | None = None
-    fire_before: Floats = field(default_factory=lambda: np.zeros(0))
-    fire_after: Floats = field(default_factory=lambda: np.zeros(0))
+    fire_before: Fires | None = None
+    fire_after: Fires | None = None
     pump_out: Pressures | None = None
     zones: list[ZoneOutcome] = field(default_factory=list)
     stations: list[ProvedStation] = field(default_factory=list)

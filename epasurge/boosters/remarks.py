@@ -102,6 +102,18 @@ def _on_station(design: BoosterDesign, proved: ProvedStation) -> None:
             "{id} passes only {flow:flow}. A packaged set on each service would be simpler.",
             flow=duty.flow,
         )
+    if sustain := station.plant.sustain:
+        notes.add(
+            "warning",
+            "needs_sustaining_valve",
+            [sustain.link],
+            "The tank of {name} cannot keep the high point {crest} full. Fit a pressure-sustaining "
+            "valve on {id}, at {node}, to hold a head of {head:length}. The duty allows for it.",
+            name=name[0],
+            crest=sustain.crest,
+            node=sustain.node,
+            head=sustain.head,
+        )
     if station.plant.spill:
         notes.add(
             "info",
@@ -198,13 +210,13 @@ def _on_station(design: BoosterDesign, proved: ProvedStation) -> None:
 
 
 def _on_proof(design: BoosterDesign) -> None:
-    assert design.before and design.after and design.pump_out
+    assert design.before and design.after and design.pump_out and design.fire_after
     notes, limits, after = design.notes, design.case.study.limits, design.after
     nodes = after.network.nodes
     explained = {
         name for outcome in design.zones if outcome.obstacle for name in outcome.zone.customers
     }
-    short = nodes.is_customer & (after.low < limits.min_pressure - SLACK)
+    short, fires = nodes.is_customer & (after.low < limits.min_pressure - SLACK), design.fire_after
     cases = (
         ("still_short", short, after.low, "below the minimum"),
         (
@@ -215,9 +227,21 @@ def _on_proof(design: BoosterDesign) -> None:
         ),
         (
             "still_short_in_fire",
-            ~short & (design.fire_after < limits.fire_pressure - SLACK),
-            design.fire_after,
+            ~short & (fires.pressure < limits.fire_pressure - SLACK),
+            fires.pressure,
             "below the fire pressure in a fire",
+        ),
+        (
+            "behind_high_point",
+            nodes.is_customer & ~short & (after.behind_crest > 0),
+            -after.behind_crest,
+            "behind a high point that is under suction",
+        ),
+        (
+            "behind_high_point",
+            ~short & (after.behind_crest == 0) & (fires.behind_crest > 0),
+            -fires.behind_crest,
+            "behind a high point that is under suction in a fire",
         ),
     )
     for code, chosen, pressure, words in cases:
@@ -231,6 +255,25 @@ def _on_proof(design: BoosterDesign) -> None:
                 words=words,
                 pressure=pressure[nodes.index[ids[0]]],
             )
+    if ids := [
+        name for name in nodes.named(np.flatnonzero(fires.unsolved)) if name not in explained
+    ]:
+        notes.add(
+            "error",
+            "fire_not_solved",
+            ids,
+            "The network has no steady state with a fire at {ids:#hydrant} ({ids:ids}), so none "
+            "is proved there. Look for a valve that limits the flow, a pipe that is far too "
+            "small, or controls on pressure that undo each other.",
+        )
+    if after.left_out > design.before.left_out or design.pump_out.left_out > after.left_out:
+        notes.add(
+            "error",
+            "unusable_steps",
+            (),
+            "With the stations in, some steps of the extended period have no solution, so the "
+            "design is not proved there.",
+        )
 
 
 def _assumptions(design: BoosterDesign, tried: int) -> None:
@@ -242,7 +285,10 @@ def _assumptions(design: BoosterDesign, tried: int) -> None:
         high=limits.max_pressure,
     )
     notes.assume(
-        "A station's suction keeps {suction:pressure}.", suction=limits.min_suction_pressure
+        "A station's suction keeps {suction:pressure}, and each high point past it "
+        "{sealing:pressure}, to seal an air valve. No customer is fed by a siphon.",
+        suction=limits.min_suction_pressure,
+        sealing=case.study.air.sealing_pressure,
     )
     total = int(hydrants(case.network).sum())
     notes.assume(
@@ -318,15 +364,6 @@ def remark(design: BoosterDesign, in_doubt: bool, hydrants_tried: int) -> None:
             "Not among the worst, so not designed for: {ids:#zone} (at {ids:ids}). Raise "
             "max_zones under [booster].",
         )
-    if design.before.left_out:
-        notes.add(
-            "warning",
-            "unusable_steps",
-            (),
-            "The design leaves out {left:#step} of the extended period with absurd or unconverged "
-            "heads. Run `epasurge check`.",
-            left=design.before.left_out,
-        )
     nodes = design.case.network.nodes
     unserved = np.any([~s.supplied & (s.demand > 0) for s in design.before.states], axis=0) | (
         customers & np.isnan(design.before.low)
@@ -339,7 +376,9 @@ def remark(design: BoosterDesign, in_doubt: bool, hydrants_tried: int) -> None:
             "Cut off from every source, which no booster can cure: {ids:#customer} ({ids:ids}). "
             "Open the link that should feed there.",
         )
-    elif not design.zones:
+    elif not (
+        design.zones or notes.failed or (design.fire_after and design.fire_after.unsolved.any())
+    ):
         notes.add(
             "info",
             "no_booster_needed",

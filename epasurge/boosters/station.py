@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from epasurge.boosters.critical import Critical, ZoneCrests, at_node
 from epasurge.boosters.duties import LEAST_HEAD, OVER_MAXIMUM, Duty, Guard, Obstacle, Trial, try_cut
 from epasurge.boosters.installing import Installed, Plant, install
-from epasurge.boosters.need import Pressures, makes_sense
+from epasurge.boosters.need import Pressures, senseless
 from epasurge.boosters.pumps import PumpModel, PumpSet, choose_pumps, generic_pumps
 from epasurge.errors import SolverError
 from epasurge.findings import Text
 from epasurge.network.case import Case
-from epasurge.network.model import Ints, Network
-from epasurge.network.steady import SLACK, SteadyState, solve_period
+from epasurge.network.model import Mask, Network
+from epasurge.network.period import solve_period
+from epasurge.network.steady import SLACK, SteadyState
 from epasurge.study.settings import Limits
 
 MARGIN = 0.2
@@ -64,7 +66,9 @@ def _pumps(
     )
 
 
-def _equip(case: Case, models: list[PumpModel], trial: Trial, hold: bool) -> tuple[Plant, Duty]:
+def _equip(
+    case: Case, network: Network, models: list[PumpModel], trial: Trial, hold: bool
+) -> tuple[Plant, Duty]:
     duty, fire, limits = trial.duty, trial.fire, case.study.limits
     closed = not trial.cut.tanks
     pumps = _pumps(case, models, duty, closed) if duty else None
@@ -72,7 +76,7 @@ def _equip(case: Case, models: list[PumpModel], trial: Trial, hold: bool) -> tup
     on_curve = pumps and fire and fire.flow <= pumps.duty * pumps.string_curve.flows[-1]
     if fire is None or (pumps and on_curve and not hold and pumps.head(fire.flow) >= fire.head):
         assert duty
-        return Plant(pumps, held_pressure=held), duty
+        return Plant(pumps, held_pressure=held, sustain=trial.sustain), duty
     if duty and fire.head <= 0:
         return Plant(pumps, held_pressure=held, bypass=True), duty
     if (
@@ -85,10 +89,10 @@ def _equip(case: Case, models: list[PumpModel], trial: Trial, hold: bool) -> tup
         if both.head(duty.flow) >= duty.head + MARGIN:
             return Plant(both), fire
     fire_pump = _pumps(case, models, fire, False, most=1)
-    plant = Plant(
-        pumps, fire_pump, trial.fire_hydrants, limits.fire_pressure, held, bypass=not pumps
-    )
-    return plant, duty or fire
+    triggers = [(hydrant, limits.fire_pressure) for hydrant in trial.fire_hydrants]
+    if fire.trigger is not None and fire.near in network.nodes.index:
+        triggers.append((network.nodes.index[fire.near], fire.trigger))
+    return Plant(pumps, fire_pump, tuple(triggers), held, bypass=not pumps), duty or fire
 
 
 def _run_period(
@@ -98,7 +102,7 @@ def _run_period(
     guard = Guard(before, network, suction, limits)
 
     def harm(state: SteadyState) -> Obstacle | None:
-        if makes_sense(state):
+        if not senseless(state):
             return guard.harm(state)
         if before.left_out:
             return None
@@ -117,17 +121,17 @@ def _run_period(
 
 
 def build_station(
-    case: Case, before: Pressures, trial: Trial, models: list[PumpModel], live: list[str]
+    case: Case, before: Pressures, trial: Trial, models: list[PumpModel]
 ) -> Station | Obstacle:
     """The station, or why the whole period rules it out."""
     limits, cut, nodes = case.study.limits, trial.cut, before.network.nodes
-    hold, factor = False, 1.0
+    hold, factor, sealing = False, 1.0, case.study.air.sealing_pressure
     least_draw = min(
         (s.demand + s.emitter_flow + s.leakage)[cut.region].sum() for s in before.states
     )
     obstacle = ("no_duty", Text("no duty holds the pressure over the whole period"))
     for _ in range(_ATTEMPTS):
-        plant, design = _equip(case, models, trial, hold)
+        plant, design = _equip(case, before.network, models, trial, hold)
         if plant.pumps and not cut.tanks and least_draw < _SPILL * design.flow:
             pressure = max(design.inlet_pressure + design.head, 1.0)
             plant = replace(plant, spill=(_SPILL * design.flow, pressure))
@@ -138,15 +142,15 @@ def build_station(
                 return after
             hold, obstacle = True, after
             continue
-        served = np.flatnonzero(
-            (before.on(after.network, cut.region.astype(float)) == 1)
-            & after.network.nodes.is_customer
+        region = before.on(after.network, cut.region.astype(float)) == 1
+        crests = ZoneCrests(
+            after.network, region, after.network.nodes.index[installed.delivery], sealing
         )
-        low = np.nan_to_num(after.low[served], nan=limits.min_pressure)
-        shortfall = limits.min_pressure - float(low.min())
+        state, critical = _hardest(after, region, None if cut.tanks else crests, limits)
+        shortfall = -critical.margin
         if shortfall > SLACK and cut.tanks:
             factor *= 1.4
-            trial = try_cut(before, cut, limits, live, factor)
+            trial = try_cut(before, cut, limits, sealing, factor)
             obstacle = trial.obstacle or (
                 "tank_too_low",
                 Text("filling the tank faster does not raise the zone enough"),
@@ -154,38 +158,41 @@ def build_station(
             if trial.obstacle:
                 break
         elif shortfall > SLACK and trial.duty:
-            trial = replace(
-                trial,
-                duty=_duty_at_worst(trial.duty, after, installed, served, nodes.ids[cut.suction]),
-            )
+            duty = _duty_at(trial.duty, state, critical, installed, nodes.ids[cut.suction])
+            trial = replace(trial, duty=duty)
         else:
             return Station(trial, design, plant, installed, before, after)
     return obstacle
 
 
-def _duty_at_worst(
-    duty: Duty, after: Pressures, installed: Installed, served: Ints, suction: str
-) -> Duty:
-    """The duty at the moment that the whole period showed to be the hardest."""
-    nodes, links = after.network.nodes, after.network.links
+def _hardest(
+    after: Pressures, region: Mask, crests: ZoneCrests | None, limits: Limits
+) -> tuple[SteadyState, Critical]:
+    """The moment and the point of the whole period with least to spare."""
+    served = np.flatnonzero(region & after.network.nodes.is_customer)
     state = after.worst_state(served)
-    node, delivery = (
-        int(served[np.nanargmin(state.pressure[served])]),
-        nodes.index[installed.delivery],
-    )
+    node = int(served[np.argmin(np.nan_to_num(state.pressure[served], nan=np.inf))])
+    found = [(state, at_node(state, node, limits.min_pressure))]
+    if crests and len(crests.points):
+        found += [(state, crest) for state in after.states if (crest := crests.lowest(state))]
+    return min(found, key=lambda pair: pair[1].margin)
+
+
+def _duty_at(
+    duty: Duty, state: SteadyState, critical: Critical, installed: Installed, suction: str
+) -> Duty:
+    """`duty`, raised to meet a moment that proved harder."""
+    nodes, links = state.network.nodes, state.network.links
+    delivery = nodes.index[installed.delivery]
     found = replace(
         duty,
         time=state.time,
         flow=max(duty.flow, float(sum(state.flow[links.index[name]] for name in installed.duty))),
-        critical_node=nodes.ids[node],
-        rise=float(nodes.elevation[node] - nodes.elevation[delivery]),
-        losses=float(state.head[delivery] - state.head[node]),
+        critical_node=critical.name,
+        near=nodes.ids[critical.node],
+        rise=critical.elevation - float(nodes.elevation[delivery]),
+        losses=float(state.head[delivery]) - critical.head,
+        required_pressure=critical.required,
         inlet_pressure=float(state.head[nodes.index[suction]] - nodes.elevation[delivery]),
     )
-    return (
-        found
-        if found.head >= duty.head
-        else replace(
-            duty, losses=duty.losses + duty.required_pressure - float(state.pressure[node])
-        )
-    )
+    return found if found.head >= duty.head else replace(duty, losses=duty.losses - critical.margin)

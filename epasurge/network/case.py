@@ -13,13 +13,15 @@ from epasurge.errors import EpasurgeError, InputError, nearest
 from epasurge.findings import Notes
 from epasurge.network.engine import FOOT
 from epasurge.network.model import Floats, Ints, Mask, Network
-from epasurge.network.steady import Period, SteadyState, solve_at, solve_period
+from epasurge.network.period import Period, solve_at, solve_period
+from epasurge.network.steady import SteadyState
 from epasurge.physics import water
-from epasurge.physics.walls import MATERIALS, Material
+from epasurge.physics.walls import MATERIALS, Material, collapse_pressure
 from epasurge.study.events import PumpSpeedEvent, PumpStartEvent, PumpTripEvent, ValveEvent
 from epasurge.study.protection import Placed
 from epasurge.study.schema import Study
 
+PERIOD = "period"
 HIGHEST = "highest pressures"
 _ALTITUDES = (-400.0, 5000.0)
 _AT_THE_END = 1e-3
@@ -32,6 +34,9 @@ class PipeProperties:
     wave_speed: Floats
     wall_thickness: Floats
     rating: Floats
+    min_surge_pressure: Floats
+    collapse: Floats
+    """The outside pressure that buckles the wall if it is unburied, in Pa."""
     material: list[Material | None]
     role: list[str | None]
     restraint: list[str | None]
@@ -113,11 +118,13 @@ class Case:
     @cached_property
     def pipes(self) -> PipeProperties:
         size = len(self.network.links)
-        speed, wall, rating = np.full((3, size), np.nan)
+        speed, wall, rating, floor, collapse = np.full((5, size), np.nan)
         pipes = PipeProperties(
             speed,
             wall,
             rating,
+            floor,
+            collapse,
             [None] * size,
             [None] * size,
             [None] * size,
@@ -126,7 +133,11 @@ class Case:
         )
         for number, entry in enumerate(self.study.pipes, 1):
             chosen = matching_pipes(self.network, entry.match, f"[[pipes]] entry {number}")
-            for values, given in ((wall, entry.wall_thickness), (rating, entry.rating)):
+            for values, given in (
+                (wall, entry.wall_thickness),
+                (rating, entry.rating),
+                (floor, entry.min_surge_pressure),
+            ):
                 if given is not None:
                     values[chosen] = given
             for link in chosen:
@@ -140,6 +151,11 @@ class Case:
                     speed[link] = entry.wave_speed
                 elif describes_wall and pipes.material[link] and wall[link] > 0:
                     speed[link] = np.nan  # a later wall outranks an earlier speed
+        for link in np.flatnonzero(wall > 0).tolist():
+            if material := pipes.material[link]:
+                collapse[link] = collapse_pressure(
+                    self.network.links.diameter[link], wall[link], material
+                )
         return pipes
 
     def place(self, device: Placed, where: str = "A device") -> Place:
@@ -185,14 +201,14 @@ class Case:
 
     @cached_property
     def state(self) -> SteadyState:
-        """The steady state at the study's start time, as EPANET gives it."""
+        """The steady state at the study's start time."""
         return solve_at(self.network, self.study.run.start)
 
     @cached_property
     def period(self) -> Period:
-        if "period" not in self.network.memo:
-            self.network.memo["period"] = solve_period(self.network)
-        period: Period = self.network.memo["period"]
+        if PERIOD not in self.network.memo:
+            self.network.memo[PERIOD] = solve_period(self.network)
+        period: Period = self.network.memo[PERIOD]
         return period
 
     @cached_property

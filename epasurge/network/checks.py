@@ -16,7 +16,9 @@ from epasurge.network.faults import (
     placeholder_pipes,
 )
 from epasurge.network.model import Elements, Floats, Mask
-from epasurge.network.steady import MAX_PERIOD, SLACK, LinkState, SteadyState
+from epasurge.network.period import MAX_PERIOD, Period, solve_at, solve_period
+from epasurge.network.solution_faults import note_flaws, note_period, sucking_emitters
+from epasurge.network.steady import SLACK, Flaw, LinkState, SteadyState
 
 _WIDEST_REAL_PIPE = 6.0
 _VERY_SHORT = 1.0
@@ -42,6 +44,9 @@ class Health:
     """What `check` found. `states` is the start and the extended period, where they converged."""
 
     case: Case
+    state: SteadyState
+    period: Period
+    """With `state`, as EPANET has them: with any water that it lets in through an emitter."""
     states: tuple[SteadyState, ...]
     pressure_min: Floats
     pressure_max: Floats
@@ -50,55 +55,59 @@ class Health:
 
 
 def convergence(health: Health, notes: Notes) -> None:
-    case = health.case
-    mend = (
-        "Look for control valves that fight each other, pumps with no duty point, and pipes of "
-        "absurd size."
-    )
-    if not case.state.converged:
+    states = list({state.time: state for state in (*health.period.states, health.state)}.values())
+    # What else is wrong in a state that did not converge is noise, unless it is the cause.
+    note_flaws([s for s in states if s.converged or Flaw.CONTROL in s.flaws], notes)
+    if failed := sorted(state.time for state in states if not state.converged):
         notes.add(
             "error",
             "not_converged",
             (),
-            "EPANET does not converge at {time:hours}, so those heads are no solution. " + mend,
-            time=case.state.time,
-        )
-    later = [
-        state.time
-        for state in case.period.states
-        if not state.converged and state.time != case.state.time
-    ]
-    if later:
-        notes.add(
-            "warning",
-            "not_converged",
-            (),
-            "EPANET does not converge in {times:#step} of the extended period, from {time:hours}. "
-            "Those are left out. " + mend,
-            times=later,
-            time=later[0],
+            "EPANET does not converge at {time:hours}"
+            + (", and in {more:#more step}" if len(failed) > 1 else "")
+            + ", so those heads are no solution. Look for controls or valves that fight each "
+            "other, pumps with no duty point, and pipes of absurd size.",
+            time=failed[0],
+            more=len(failed) - 1,
         )
     if slow := [state.time for state in health.states if state.needed_more_trials]:
         notes.add(
             "warning",
             "slow_convergence",
             (),
-            "At {time:hours}, EPANET converged only with more trials than the file allows. Raise "
-            "TRIALS under [OPTIONS].",
+            "At {time:hours}, EPANET settles only with more trials than the file allows, so its "
+            "own heads may differ from these. Raise TRIALS under [OPTIONS].",
             time=slow[0],
         )
-    if case.period.failure:
-        notes.add(
-            "warning",
-            "period_cut_short",
-            (),
-            "The extended period stops early. {failure}",
-            failure=case.period.failure,
-        )
+    note_period(health.period, notes)
+
+
+def emitters(health: Health, notes: Notes) -> None:
+    case, nodes = health.case, health.case.network.nodes
+    if health.period is case.period or not health.states:
+        return
+    inflow = -np.min([state.emitter_flow for state in health.states], axis=0)
+    without = np.fmin.reduce([state.pressure for state in (case.state, *case.period.states)])
+    gain = np.nan_to_num(health.pressure_min - without)
+    node = int(np.argmax(gain * nodes.is_customer if (gain * nodes.is_customer).any() else gain))
+    _report(
+        notes,
+        "error",
+        "emitter_inflow",
+        _worst_first(nodes, inflow > 0, inflow),
+        "Water enters through an emitter under suction, which it cannot: {ids:#junction} "
+        "({ids:ids}), up to {flow:flow}. These are EPANET's heads, with that water. Without it, "
+        "{node} falls to {without:pressure}, not {shown:pressure}. Add BACKFLOW ALLOWED NO under "
+        "[OPTIONS].",
+        flow=inflow.max(),
+        node=nodes.ids[node],
+        without=without[node],
+        shown=health.pressure_min[node],
+    )
 
 
 def cut_off_zones(health: Health, notes: Notes) -> None:
-    nodes, state = health.case.network.nodes, health.case.state
+    nodes, state = health.case.network.nodes, health.state
     drawing = (state.demand[~state.supplied] > 0).any()
     _report(
         notes,
@@ -280,6 +289,7 @@ def pumps(health: Health, notes: Notes) -> None:
     stalled, off_curve = np.zeros((2, len(network.links)), dtype=bool)
     for state in health.states:
         stalled |= network.links.is_pump & (state.state == LinkState.CANNOT_LIFT)
+        off_curve |= network.links.is_pump & (state.state == LinkState.PAST_CURVE)
         for link, curve in network.pump_curves.items():
             if state.is_open[link] and state.setting[link] > 0 and state.flow[link] > 0:
                 flow = state.flow[link] / state.setting[link]
@@ -300,6 +310,21 @@ def pumps(health: Health, notes: Notes) -> None:
         _worst_first(network.links, off_curve),
         "Running past an end of its curve, where EPANET only extends the line: pump {ids:ids}. "
         "Check the curve, or add points that cover the duty.",
+    )
+
+
+def valves(health: Health, notes: Notes) -> None:
+    links = health.case.network.links
+    short = np.zeros(len(links), dtype=bool)
+    for state in health.states:
+        short |= links.is_valve & (state.state >= LinkState.SHORT_OF_FLOW)
+    _report(
+        notes,
+        "warning",
+        "valve_cannot_deliver",
+        _worst_first(links, short),
+        "Wide open at some time, and still short of its setting: valve {ids:ids}. Check the "
+        "setting, its units and the valve's direction.",
     )
 
 
@@ -331,6 +356,7 @@ def coordinates(health: Health, notes: Notes) -> None:
 
 CHECKS: tuple[Callable[[Health, Notes], None], ...] = (
     convergence,
+    emitters,
     cut_off_zones,
     elevations,
     elevation_spikes,
@@ -338,21 +364,24 @@ CHECKS: tuple[Callable[[Health, Notes], None], ...] = (
     pipe_lengths,
     pressures,
     pumps,
+    valves,
     coordinates,
 )
 
 
 def check(case: Case) -> Health:
-    states = tuple({s.time: s for s in (*case.period.sound, case.state) if s.converged}.values())
-    pressure = np.array([state.pressure for state in states or (case.state,)])
+    start, period = case.state, case.period
+    if sucking_emitters((start, *period.states)).any():
+        start = solve_at(case.network, case.study.run.start, emitter_inflow=True)
+        period = solve_period(case.network, emitter_inflow=True)
+    states = tuple({s.time: s for s in (*period.states, start) if s.converged}.values())
+    pressure = np.array([state.pressure for state in states or (start,)])
     if not states:
         pressure[:] = np.nan
-    times = np.array([state.time for state in states or (case.state,)])
+    times = np.array([state.time for state in states or (start,)])
     lowest_at = times[np.nan_to_num(pressure, nan=np.inf).argmin(axis=0)]
-    notes = Notes()
-    health = Health(
-        case, states, np.fmin.reduce(pressure), np.fmax.reduce(pressure), lowest_at, notes
-    )
+    low, high, notes = np.fmin.reduce(pressure), np.fmax.reduce(pressure), Notes()
+    health = Health(case, start, period, states, low, high, lowest_at, notes)
     for each in CHECKS:
         each(health, notes)
     limits = case.study.limits

@@ -153,8 +153,12 @@ class Editor:
         surveys = {
             new.links.index[old.links.ids[link]]: survey for link, survey in old.surveys.items()
         }
+        reservoirs = {
+            new.nodes.index[old.nodes.ids[node]]: held for node, held in old.reservoirs.items()
+        }
         return replace(
             new,
+            reservoirs=reservoirs,
             units=old.units,
             surveys=surveys,
             is_profile=old.is_profile,

@@ -27,13 +27,16 @@ Floats = NDArray[np.float64]
 
 class NodeValue(IntEnum):
     ELEVATION = 0
+    PATTERN = 2
     EMITTER = 3
     TANK_LEVEL = 8
+    NET_INFLOW = 9
     HEAD = 10
     TANK_DIAMETER = 17
     VOLUME_CURVE = 19
     MIN_LEVEL = 20
     MAX_LEVEL = 21
+    CAN_OVERFLOW = 26
     EMITTER_FLOW = 29
     LEAKAGE_FLOW = 30
     DEMAND_FLOW = 31
@@ -47,7 +50,9 @@ class LinkValue(IntEnum):
     INITIAL_STATUS = 4
     INITIAL_SETTING = 5
     FLOW = 8
+    STATUS = 11
     SETTING = 12
+    PATTERN = 15
     STATE = 16  # named for pumps, but gives every link's detailed status
     PUMP_EFFICIENCY = 17
     PUMP_POWER = 18
@@ -70,11 +75,13 @@ class Option(IntEnum):
     VISCOSITY = 13
     UNBALANCED = 14
     DAMP_LIMIT = 17
+    EMITTER_BACKFLOW = 24
     PRESSURE_UNITS = 25
 
 
 class Count(IntEnum):
     NODES = 0
+    TANKS = 1  # with the reservoirs
     LINKS = 2
     PATTERNS = 3
     CURVES = 4
@@ -85,12 +92,14 @@ class Count(IntEnum):
 class Time(IntEnum):
     DURATION = 0
     HYDRAULIC_STEP = 1
+    PATTERN_STEP = 3
     PATTERN_START = 4
     START_CLOCK = 10
+    ELAPSED = 11
 
 
 NODE_OBJECT, LINK_OBJECT = 0, 1
-RELATIVE_ERROR = 1
+ITERATIONS, RELATIVE_ERROR = 0, 1
 _FIRST_ERROR = 100  # lower codes are warnings
 _PUMP = 2
 _FIRST_SI_UNIT = 5
@@ -148,6 +157,12 @@ class Engine:
         self.call(name, *arguments, ctypes.byref(value))
         return value.value
 
+    def outputs(self, name: str, kinds: str, *arguments: Any) -> list[Any]:
+        """The several results of one call. `kinds` has an i for each int, and a d for a double."""
+        values = [ctypes.c_int() if kind == "i" else ctypes.c_double() for kind in kinds]
+        self.call(name, *arguments, *(ctypes.byref(value) for value in values))
+        return [value.value for value in values]
+
     def integer(self, name: str, *arguments: Any) -> int:
         return int(self._get(ctypes.c_int, name, *arguments))
 
@@ -174,15 +189,13 @@ class Engine:
         self.call("getlinknodes", link, ctypes.byref(start), ctypes.byref(end))
         return start.value, end.value
 
-    def controlled_link(self, control: int) -> int:
-        kind, link, node = (ctypes.c_int() for _ in range(3))
-        outputs: tuple[Any, ...] = (kind, link, ctypes.c_double(), node, ctypes.c_double())
-        self.call("getcontrol", control, *(ctypes.byref(output) for output in outputs))
-        return link.value
-
     def curve(self, index: int) -> Floats:
         points = range(1, self.integer("getcurvelen", index) + 1)
         return np.array([self.point("getcurvevalue", index, k) for k in points]).reshape(-1, 2)
+
+    def pattern(self, index: int) -> Floats:
+        periods = range(1, self.integer("getpatternlen", index) + 1)
+        return np.array([self.number("getpatternvalue", index, k) for k in periods])
 
     def title(self) -> bytes:
         lines = [ctypes.create_string_buffer(256) for _ in range(3)]

@@ -2,126 +2,197 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import cache
 
 import numpy as np
 
 from epasurge.errors import SolverError
-from epasurge.network.engine import Count, Engine, LinkValue, NodeValue, Option, Time, open_engine
-from epasurge.network.model import LinkKind, Network
-from epasurge.network.steady import LinkState, SteadyState, has_converged, read_state
+from epasurge.network.controls import delete_controls, read_controls
+from epasurge.network.engine import LinkValue, NodeValue, Option, Time
+from epasurge.network.model import Floats, LinkKind, Network
+from epasurge.network.period import solve_at
+from epasurge.network.solver import Solver, open_solver
+from epasurge.network.steady import HOUR, Flaw, LinkState, SteadyState
+from epasurge.network.tanks import Tanks
 
-_DAY = 86_400
+AGREEMENT = 0.05
+"""How near, in m, every head of a frozen state must be to the period's own."""
 _CONSTANT = b"epasurge~constant"
+_DEMAND_DRIVEN = 0
+_ACCURACY = 1e-3
+
+
+class NotFrozen(SolverError):
+    """A moment that cannot be solved alone to give the period's own heads."""
 
 
 class Frozen:
     """Its setters take SI, and last until they are set again."""
 
-    def __init__(self, engine: Engine, network: Network, time: float) -> None:
-        self._engine, self.network, self._time = engine, network, time
+    def __init__(self, solver: Solver, time: float) -> None:
+        self._solver, self._engine, self._time = solver, solver.engine, time
+        self.network = solver.network
+        self._afresh = True
 
     def _run(self) -> bool:
-        self._engine.call("initH", 0)
-        try:
-            self._engine.seconds("runH")
-        except SolverError:
-            return False
-        return has_converged(self._engine)
+        self._engine.call("initH", 10 * self._afresh)
+        self._engine.set_time(Time.ELAPSED, round(self._time))
+        converged = False
+        with suppress(SolverError):
+            converged = self._solver.run()[0]
+        self._afresh = not converged  # flows that did not settle are no start for the next solve
+        return converged
 
-    def solve(self) -> SteadyState:
-        return read_state(self._engine, self.network, self._time, self._run(), False)
+    def solve(self, *, tight: bool = False) -> SteadyState:
+        state = self._solver.read(self._time, self._run(), False)
+        return self._solver.tightened(state) if tight else state
+
+    def heads(self) -> Floats | None:
+        """A solve that reads only the heads; None if it gives no solution."""
+        # Only a control on pressure can leave a flaw that the heads do not show.
+        if not self._run() or (
+            self._solver.on_pressure and Flaw.CONTROL in self.last_solved().flaws
+        ):
+            return None
+        return self._engine.node_values(NodeValue.HEAD) * self._engine.length_unit
+
+    def last_solved(self) -> SteadyState:
+        return self._solver.read(self._time, not self._afresh, False)
 
     @contextmanager
     def drawing(self, node: int, flow: float) -> Iterator[None]:
-        """With `flow` more drawn at `node`, whatever the patterns and the demand multiplier."""
+        """With `flow` more drawn at `node`, whatever the patterns and the demand multiplier.
+
+        Every demand is then met in full, since a fire flow that shrank would prove nothing.
+        """
         engine = self._engine
         base = flow / engine.flow_unit / engine.option(Option.DEMAND_MULTIPLIER)
         engine.call("adddemand", node + 1, float(base), _CONSTANT, b"")
+        model, *pressures = engine.outputs("getdemandmodel", "iddd")
+        if model != _DEMAND_DRIVEN:
+            engine.call("setdemandmodel", _DEMAND_DRIVEN, *pressures)
         try:
             yield
         finally:
+            if model != _DEMAND_DRIVEN:
+                engine.call("setdemandmodel", model, *pressures)
             engine.call("deletedemand", node + 1, engine.integer("getnumdemands", node + 1))
 
-    def pressure_drawing(self, node: int, flow: float) -> float:
-        """The pressure at `node` while it draws `flow` more; NaN if that does not converge."""
-        with self.drawing(node, flow):
-            if not self._run():
-                return np.nan
-            head = (
-                self._engine.number("getnodevalue", node + 1, NodeValue.HEAD)
-                * self._engine.length_unit
-            )
-        return head - float(self.network.nodes.elevation[node])
+    def _set(self, link: int, what: LinkValue, value: float) -> None:
+        self._engine.call("setlinkvalue", link + 1, what, float(value))
 
     def set_diameter(self, link: int, diameter: float) -> None:
-        self._engine.call(
-            "setlinkvalue",
-            link + 1,
-            LinkValue.DIAMETER,
-            float(diameter / self._engine.diameter_unit),
-        )
+        self._set(link, LinkValue.DIAMETER, diameter / self._engine.diameter_unit)
 
     def set_pressure(self, valve: int, pressure: float) -> None:
-        self._engine.call(
-            "setlinkvalue",
-            valve + 1,
-            LinkValue.INITIAL_SETTING,
-            float(pressure / self._engine.pressure_unit),
-        )
+        self._set(valve, LinkValue.INITIAL_SETTING, pressure / self._engine.pressure_unit)
+
+    def switch_on(self, pump: int) -> None:
+        self._set(pump, LinkValue.INITIAL_SETTING, 1.0)
+        self._set(pump, LinkValue.INITIAL_STATUS, 1.0)
 
 
-def _hold_links(
-    engine: Engine, network: Network, state: SteadyState, live: Collection[str]
-) -> None:
-    """Put each controlled link as the controls had it, and then switch the controls off."""
-    for link in np.flatnonzero(engine.link_values(LinkValue.IN_CONTROL)).tolist():
-        old = state.network.links.index.get(network.links.ids[link])
-        if old is None or network.links.ids[link] in live:
-            continue
-        closed, setting = state.state[old] == LinkState.CLOSED, float(state.setting[old])
-        has_setting = network.links.kind[link] not in (LinkKind.PIPE, LinkKind.GPV) and setting > 0
-        if has_setting and not (closed and network.links.is_pump[link]):
-            engine.call("setlinkvalue", link + 1, LinkValue.INITIAL_SETTING, setting)
-            if network.links.is_pump[link]:
-                engine.call("setlinkvalue", link + 1, LinkValue.INITIAL_STATUS, 1.0)
-        else:
-            engine.call("setlinkvalue", link + 1, LinkValue.INITIAL_STATUS, float(not closed))
-    for control in range(1, engine.count(Count.CONTROLS) + 1):
-        if network.links.ids[engine.controlled_link(control) - 1] not in live:
-            engine.call("setcontrolenabled", control, 0)
+def _hold_link(solver: Solver, link: int, state: SteadyState, old: int) -> None:
+    """Start `link` as the link `old` is in `state`. What opens and shuts by itself still does."""
+    kind, closed = solver.network.links.kind[link], state.state[old] == LinkState.CLOSED
+    setting = float(state.setting[old])
+
+    def put(what: LinkValue, value: float) -> None:
+        solver.engine.call("setlinkvalue", link + 1, what, value)
+
+    if kind == LinkKind.PUMP:
+        put(LinkValue.INITIAL_SETTING, setting)
+    regulates = kind in (LinkKind.PRV, LinkKind.PSV)
+    settable = kind > LinkKind.PUMP and kind != LinkKind.GPV
+    if settable and state.has_setting[old] and (regulates or not closed):
+        put(LinkValue.INITIAL_SETTING, setting or -0.0)
+    else:
+        put(LinkValue.INITIAL_STATUS, float(not closed))
+
+
+def _hold_links(solver: Solver, state: SteadyState, strictly: bool) -> None:
+    """Hold each link as its pattern, controls and rules had it.
+
+    Controls on pressure go on acting, since a fire may set them off. So do the pattern and other
+    controls of such a link, which they overrule, unless it is held `strictly`.
+    """
+    engine, links = solver.engine, solver.network.links
+    live = set() if strictly else {control.link - 1 for control in solver.on_pressure}
+    patterned = engine.link_values(LinkValue.PATTERN) > 0
+    old = np.array([state.network.links.index.get(name, -1) for name in links.ids], dtype=np.int64)
+    moved = (old >= 0) & (patterned | (engine.link_values(LinkValue.IN_CONTROL) > 0))
+    for link in np.flatnonzero(moved & (links.kind != LinkKind.CHECK_PIPE)).tolist():
+        _hold_link(solver, link, state, int(old[link]))
+        if patterned[link] and link not in live:
+            engine.call("setlinkvalue", link + 1, LinkValue.PATTERN, 0.0)
+    if strictly:
+        shut = (old >= 0) & (state.state[old] == LinkState.SHUT_BY_TANK)
+        for link in np.flatnonzero(shut & (links.kind != LinkKind.CHECK_PIPE)).tolist():
+            engine.call("setlinkvalue", link + 1, LinkValue.INITIAL_STATUS, 0.0)
+    spent = [
+        number
+        for number, control in enumerate(read_controls(engine), 1)
+        if control.link - 1 not in live and not control.is_on_pressure(solver.network)
+    ]
+    delete_controls(engine, spent)
+
+
+@contextmanager
+def _held(
+    network: Network, state: SteadyState, levels: Mapping[str, float], strictly: bool
+) -> Iterator[Frozen]:
+    with open_solver(network) as solver:
+        engine, nodes = solver.engine, network.nodes
+        engine.call("setoption", Option.TRIALS, max(engine.option(Option.TRIALS), 200.0))
+        engine.call("setoption", Option.ACCURACY, min(engine.option(Option.ACCURACY), _ACCURACY))
+        tanks = Tanks(engine, network)
+        for tank, node in enumerate(tanks.nodes.tolist()):
+            head = state.head[state.network.nodes.index[nodes.ids[node]]]
+            tanks.set_level(tank, levels.get(nodes.ids[node], head - nodes.elevation[node]))
+        _hold_links(solver, state, strictly)
+        engine.call("addpattern", _CONSTANT)
+        engine.call("openH")
+        yield Frozen(solver, state.time)
+
+
+def _gaps(state: SteadyState, again: SteadyState) -> Floats:
+    """By node, how far two solutions' heads are apart."""
+    gap = np.where(state.supplied & again.supplied, np.abs(again.head - state.head), 0.0)
+    return np.where((state.supplied != again.supplied) & (state.demand != 0), np.inf, gap)
+
+
+def _way_to_hold(state: SteadyState) -> bool:
+    """Whether it must be held strictly to give the period's own heads. Raises if no way does."""
+    network = state.network
+    exact = cache(lambda: solve_at(network, state.time, tight=True))
+    for strictly in (False, True):
+        with _held(network, state, {}, strictly) as frozen:
+            again = frozen.solve()
+            if again.sound and _gaps(state, again).max() <= AGREEMENT:
+                return strictly
+            # A loose ACCURACY leaves more error than that in each, so compare them without it.
+            again = frozen.solve(tight=True)
+        if again.sound and _gaps(exact(), again).max() <= AGREEMENT:
+            return strictly
+    raise NotFrozen(
+        f"solved alone, the moment at {state.time / HOUR:.3g} h does not give the extended "
+        f"period's heads, most of all at {network.nodes.ids[int(_gaps(state, again).argmax())]}"
+    )
 
 
 @contextmanager
 def freeze(
-    network: Network,
-    state: SteadyState,
-    live: Collection[str] = (),
-    levels: dict[str, float] | None = None,
+    network: Network, state: SteadyState, levels: Mapping[str, float] | None = None
 ) -> Iterator[Frozen]:
     """`network` at the time, tank levels and link settings of `state`, which may be from before an
-    edit.
+    edit. `levels` overrules tanks' levels, by id.
 
-    Controls on the links named in `live` go on acting. `levels` overrules tanks' levels, by id.
+    Raises `NotFrozen` unless the state's own network, held so, gives that state again.
     """
-    with open_engine(network.text.source) as engine:
-        time = round(state.time)
-        engine.set_time(Time.PATTERN_START, engine.time(Time.PATTERN_START) + time)
-        engine.set_time(Time.START_CLOCK, (engine.time(Time.START_CLOCK) + time) % _DAY)
-        engine.call("setoption", Option.TRIALS, max(engine.option(Option.TRIALS), 200.0))
-        for node, tank in network.tanks.items():
-            name = network.nodes.ids[node]
-            level = (levels or {}).get(
-                name, state.head[state.network.nodes.index[name]] - network.nodes.elevation[node]
-            )
-            inside = float(np.clip(level, tank.min_level + 1e-9, tank.max_level - 1e-9))
-            if tank.max_level > tank.min_level:
-                engine.call(
-                    "setnodevalue", node + 1, NodeValue.TANK_LEVEL, inside / engine.length_unit
-                )
-        _hold_links(engine, network, state, live)
-        engine.call("addpattern", _CONSTANT)
-        engine.call("openH")
-        engine.call("initH", 10)
-        yield Frozen(engine, network, state.time)
+    memo, key = state.network.memo, ("frozen", state.time)
+    if key not in memo:
+        memo[key] = _way_to_hold(state)
+    with _held(network, state, levels or {}, memo[key]) as frozen:
+        yield frozen

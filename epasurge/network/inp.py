@@ -23,8 +23,19 @@ from epasurge.network.engine import (
     open_engine,
 )
 from epasurge.network.inp_errors import explain
+from epasurge.network.inp_mends import as_epanet_22
 from epasurge.network.inp_text import MAX_TOKENS, InpText
-from epasurge.network.model import FileUnits, LinkKind, Links, Network, NodeKind, Nodes, Tank
+from epasurge.network.model import (
+    FileUnits,
+    Floats,
+    LinkKind,
+    Links,
+    Network,
+    NodeKind,
+    Nodes,
+    Reservoir,
+    Tank,
+)
 from epasurge.physics.pumps import PumpCurve
 
 MAX_INP_MB = 200
@@ -79,7 +90,7 @@ def _refuse_non_numbers(text: InpText) -> None:
 
 
 def _mended(text: InpText, notes: Notes) -> InpText:
-    """Undo the two faults that have only one reading: foreign and misplaced sections."""
+    """Undo the faults that have only one reading: old forms, and foreign or misplaced sections."""
     foreign = text.foreign_sections()
     for heading in foreign:
         notes.add(
@@ -91,7 +102,7 @@ def _mended(text: InpText, notes: Notes) -> InpText:
             line=heading.number,
             name=heading.section,
         )
-    kept = text.without({heading.section for heading in foreign})
+    kept = as_epanet_22(text.without({heading.section for heading in foreign}), notes)
     try:
         with open_engine(kept.source):
             return kept
@@ -108,7 +119,8 @@ def _mended(text: InpText, notes: Notes) -> InpText:
 
 def _read(text: InpText, name: str, notes: Notes) -> Network:
     with open_engine(text.source) as engine:
-        nodes, links = _nodes(engine, text), _links(engine, text)
+        levels = _reservoir_levels(engine)
+        nodes, links = _nodes(engine, text, levels), _links(engine, text)
         network = Network(
             name=name,
             title=text.decode(engine.title()),
@@ -120,10 +132,8 @@ def _read(text: InpText, name: str, notes: Notes) -> Network:
             nodes=nodes,
             links=links,
             pump_curves=_pump_curves(engine),
-            gpv_resistance={
-                k: _gpv_resistance(engine, k + 1)
-                for k in np.flatnonzero(links.kind == LinkKind.GPV).tolist()
-            },
+            valve_curves=_valve_curves(engine, links),
+            reservoirs={node: Reservoir(lowest) for node, (_, lowest) in levels.items()},
             tanks={
                 int(k): _tank(engine, int(k) + 1)
                 for k in np.flatnonzero(nodes.kind == NodeKind.TANK)
@@ -131,6 +141,7 @@ def _read(text: InpText, name: str, notes: Notes) -> Network:
             headloss=("H-W", "D-W", "C-M")[int(engine.option(Option.HEADLOSS))],
             viscosity=engine.option(Option.VISCOSITY) * _WATER_VISCOSITY,
             emitter_exponent=engine.option(Option.EMITTER_EXPONENT),
+            emitter_backflow=bool(engine.option(Option.EMITTER_BACKFLOW)),
             duration=float(engine.time(Time.DURATION)),
             notes=notes,
         )
@@ -148,8 +159,25 @@ def _read(text: InpText, name: str, notes: Notes) -> Network:
     return network
 
 
-def _nodes(engine: Engine, text: InpText) -> Nodes:
+def _reservoir_levels(engine: Engine) -> dict[int, tuple[float, float]]:
+    """Each one's level at the start, and its lowest. A factor of zero is a switch, not a level."""
+    levels = {}
+    first = engine.time(Time.PATTERN_START) // max(engine.time(Time.PATTERN_STEP), 1)
+    heads = engine.node_values(NodeValue.ELEVATION) * engine.length_unit
+    for node in range(len(heads) - engine.count(Count.TANKS), len(heads)):
+        if engine.integer("getnodetype", node + 1) == NodeKind.RESERVOIR:
+            pattern = int(engine.number("getnodevalue", node + 1, NodeValue.PATTERN))
+            factors = engine.pattern(pattern) if pattern else np.ones(1)
+            level = np.round(heads[node] * factors, 10)
+            lowest = level[(factors != 0) | (not factors.any())].min()
+            levels[node] = float(level[first % len(level)]), float(lowest)
+    return levels
+
+
+def _nodes(engine: Engine, text: InpText, levels: dict[int, tuple[float, float]]) -> Nodes:
     numbers = range(1, engine.count(Count.NODES) + 1)
+    elevation = np.round(engine.node_values(NodeValue.ELEVATION) * engine.length_unit, 10)
+    elevation[list(levels)] = [first for first, _ in levels.values()]
 
     def drawn(node: int) -> float:
         categories = range(1, engine.integer("getnumdemands", node) + 1)
@@ -162,7 +190,7 @@ def _nodes(engine: Engine, text: InpText) -> Nodes:
         ids=[text.decode(engine.text("getnodeid", k)) for k in numbers],
         tags=[text.decode(engine.text("gettag", NODE_OBJECT, k)) for k in numbers],
         kind=np.array([engine.integer("getnodetype", k) for k in numbers]),
-        elevation=np.round(engine.node_values(NodeValue.ELEVATION) * engine.length_unit, 10),
+        elevation=elevation,
         position=np.array([engine.point("getcoord", k) for k in numbers]),
         base_demand=np.array([drawn(k) for k in numbers]) * engine.flow_unit,
         emitter=engine.node_values(NodeValue.EMITTER) * emitter_unit,
@@ -207,11 +235,17 @@ def _pump_curves(engine: Engine) -> dict[int, PumpCurve]:
     return curves
 
 
-def _gpv_resistance(engine: Engine, link: int) -> float:
-    flow, loss = engine.curve(int(engine.number("getlinkvalue", link, LinkValue.GPV_CURVE)))[-1]
-    return (
-        float(max(loss, 0) * engine.length_unit / (flow * engine.flow_unit) ** 2) if flow else 0.0
+def _valve_curves(engine: Engine, links: Links) -> dict[int, Floats]:
+    kinds = (
+        (LinkKind.GPV, LinkValue.GPV_CURVE, [engine.flow_unit, engine.length_unit]),
+        (LinkKind.PCV, LinkValue.PCV_CURVE, [1.0, 1.0]),
     )
+    return {
+        link: engine.curve(curve) * units
+        for kind, which, units in kinds
+        for link in np.flatnonzero(links.kind == kind).tolist()
+        if (curve := int(engine.number("getlinkvalue", link + 1, which)))
+    }
 
 
 def _tank(engine: Engine, node: int) -> Tank:

@@ -23,6 +23,8 @@ _COLUMNS = {
     "STATUS": "link, then OPEN, CLOSED or a setting",
     "CONTROLS": "LINK id status, then IF NODE id ABOVE|BELOW value, or AT TIME time",
 }
+_SETTINGS = ("OPTIONS", "TIMES", "REPORT", "ENERGY", "REACTIONS")
+_VALVE_TYPES = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
 _UNDEFINED = {
     203: _NODES,
     204: _LINKS,
@@ -50,7 +52,6 @@ _MENDS = {
     208: "The lowest pressure of pressure-driven demand must be below the required pressure.",
     209: "Tank levels, diameters and emitter coefficients cannot be negative.",
     211: "Length, diameter and roughness must be above zero, and losses cannot be negative.",
-    213: "Correct the keyword's value, or delete the line to take EPANET's default.",
     214: "Split the line.",
     215: "Give each node, and each link, an id of its own.",
     219: "Put a short pipe between the valve and the tank or reservoir.",
@@ -133,8 +134,13 @@ def _mend(text: InpText, code: int, said: bytes, line: Line) -> str:
         return "The line holds a no-break space, which does not separate values: type a plain one."
     if line.section == "PUMPS" and len(tokens) > 3 and re.fullmatch(r"[\d.]+", tokens[3]):
         return (
-            "This is the pump format of EPANET 1. Put the flow and head under [CURVES], and write "
-            "HEAD and that curve's id here."
+            "The pump format of EPANET 1 has one, two or five numbers. Put the flows and heads "
+            "under [CURVES], and write HEAD and that curve's id here."
+        )
+    if line.section == "VALVES" and len(tokens) > 4 and tokens[4].upper()[:3] not in _VALVE_TYPES:
+        return (
+            f"EPANET has no valve type '{tokens[4]}'. The types are {', '.join(_VALVE_TYPES)}. "
+            "An isolating valve is a TCV, whose setting is its loss coefficient."
         )
     if code == 202 and re.search(rb"value (-[\d.]+|0(\.0*)?) in", said):
         return _MENDS[211]
@@ -146,8 +152,12 @@ def _mend(text: InpText, code: int, said: bytes, line: Line) -> str:
         )
         hint = f" {nearest(missing, defined)}" if missing and defined else ""
         return f"Define it under [{'], ['.join(sections)}], or correct the id.{hint}"
+    if code == 213 and line.section in _SETTINGS:
+        return "Correct the keyword's value, or delete the line to take EPANET's default."
     if code in _MENDS:
         return _MENDS[code]
     if line.section in _COLUMNS:
         return f"A line of [{line.section}] holds, with spaces between: {_COLUMNS[line.section]}."
+    if line.section == "RULES":
+        return "Correct the clause. Without it, the rule would mean something else."
     return "Correct the line, or put a ; before it to make it a comment."

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from epasurge.errors import InputError
+from epasurge.errors import EpasurgeError, InputError
 from epasurge.files.reading import read_input
 from epasurge.findings import Notes
-from epasurge.network.case import Case, matching_pipes
+from epasurge.network.case import PERIOD, Case, matching_pipes
 from epasurge.network.examples import find_example
 from epasurge.network.inp import MAX_INP_MB, load_inp
 from epasurge.network.inp_text import InpText
 from epasurge.network.model import Network
+from epasurge.network.period import Period, solve_period
 from epasurge.network.profile_file import read_profile
 from epasurge.network.profiles import fit_survey, network_from_profile
+from epasurge.network.reservoirs import lay_reservoir_pipes, started_pumps
+from epasurge.progress import Progress, no_progress
 from epasurge.study.file import is_bare_name, read_study
 from epasurge.study.schema import Study
 
@@ -49,7 +53,10 @@ def study_of(model: Model) -> tuple[Study, Path | None]:
 
 
 def open_case(
-    study: Study, study_file: Path | None = None, wntr_model: WaterNetworkModel | None = None
+    study: Study,
+    study_file: Path | None = None,
+    wntr_model: WaterNetworkModel | None = None,
+    progress: Progress = no_progress,
 ) -> Case:
     if wntr_model is not None:
         from epasurge.network.wntr_bridge import network_from_wntr
@@ -80,7 +87,25 @@ def open_case(
     hashes = {path.name: sha256(path.read_bytes()).hexdigest() for path in read if path.is_file()}
     if wntr_model is not None:
         hashes["The WNTR model, as an .inp file"] = sha256(network.text.content).hexdigest()
-    return Case(replace(network, surveys=surveys, files=read, hashes=hashes), study)
+    return _with_period(
+        replace(network, surveys=surveys, files=read, hashes=hashes), study, progress
+    )
+
+
+def _with_period(network: Network, study: Study, progress: Progress) -> Case:
+    """The period's flows tell which pipes are rising mains, so it is solved first."""
+    _laid(network, None, study)  # a wrong id is refused before the work
+    period = None
+    with suppress(EpasurgeError):  # it is raised again for an analysis that needs the period
+        period = solve_period(network, progress=progress)
+    return _laid(network, period, study)
+
+
+def _laid(network: Network, period: Period | None, study: Study) -> Case:
+    network = lay_reservoir_pipes(network, period, study)
+    if period:
+        network.memo[PERIOD] = period.on(network)
+    return Case(network, study)
 
 
 def reopened(case: Case, study: Study) -> Case:
@@ -90,7 +115,14 @@ def reopened(case: Case, study: Study) -> Case:
         surveys = [(entry.match, entry.profile) for entry in one.pipes if entry.profile]
         return one.encoding, one.profile, surveys, one.air if case.network.is_profile else None
 
-    return Case(case.network, study) if reading(study) == reading(case.study) else open_case(study)
+    if reading(study) != reading(case.study):
+        return open_case(study)
+    if (study.reservoirs, started_pumps(study)) == (
+        case.study.reservoirs,
+        started_pumps(case.study),
+    ):
+        return Case(case.network, study)
+    return _laid(case.network, case.network.memo.get(PERIOD), study)
 
 
 def _read_model(study: Study) -> Network:

@@ -75,7 +75,7 @@ class Elements:
 @dataclass(frozen=True)
 class Nodes(Elements):
     elevation: Floats
-    """A tank's is its floor, and a reservoir's is its level."""
+    """A tank's is its floor, and a reservoir's is its head times its pattern at the start."""
     position: Floats
     """Map coordinates, NaN where there are none."""
     base_demand: Floats
@@ -143,6 +143,15 @@ class Tank:
 
 
 @dataclass(frozen=True)
+class Reservoir:
+    lowest_level: float
+    """Over its pattern. Its pipe must be under that."""
+    pipe_elevation: float | None = None
+    climbs: bool = False
+    """With no `pipe_elevation`: whether its pipes climb to the water, or else lie level."""
+
+
+@dataclass(frozen=True)
 class Survey:
     """A pipe's long section, from its start node to its end node."""
 
@@ -172,12 +181,15 @@ class Network:
     links: Links
     pump_curves: Mapping[int, PumpCurve]
     """A POWER pump has none."""
-    gpv_resistance: Mapping[int, float]
-    """The r of ``h = r·Q²`` through the last point of each general purpose valve's curve."""
+    valve_curves: Mapping[int, Floats]
+    """Rows of a GPV's flow and loss, or of a PCV's opening and flow coefficient in percent."""
+    reservoirs: Mapping[int, Reservoir]
     tanks: Mapping[int, Tank]
     headloss: Literal["H-W", "D-W", "C-M"]
     viscosity: float
     emitter_exponent: float
+    emitter_backflow: bool
+    """Whether the file lets an emitter under suction draw water in."""
     duration: float
     notes: Notes
     """How the files were read."""
@@ -207,13 +219,16 @@ class Network:
     def end_elevations(self) -> Floats:
         """Each link's elevation at its start and its end.
 
-        A reservoir has a level and no elevation, so there it is the lower of that level and the
-        other end's elevation.
+        At a reservoir that is not given or climbed to, it is the lower of the water's level and
+        the other end's elevation.
         """
+        at_node, level = self.nodes.elevation.copy(), np.zeros(len(self.nodes), dtype=bool)
+        for node, held in self.reservoirs.items():
+            given = held.pipe_elevation
+            at_node[node] = held.lowest_level if given is None else given
+            level[node] = given is None and not held.climbs
         ends = np.column_stack([self.links.start, self.links.end])
-        elevation = self.nodes.elevation[ends]
-        at_reservoir = self.nodes.kind[ends] == NodeKind.RESERVOIR
-        elevation = np.where(at_reservoir, elevation.min(axis=1, keepdims=True), elevation)
+        elevation = np.where(level[ends], at_node[ends].min(axis=1, keepdims=True), at_node[ends])
         for link, survey in self.surveys.items():
             elevation[link] = survey.elevation[[0, -1]]
         return elevation

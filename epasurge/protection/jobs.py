@@ -13,7 +13,14 @@ from epasurge.network.model import Floats, Ints
 from epasurge.progress import Progress, no_progress
 from epasurge.transient.refining import simulate
 from epasurge.transient.section import SurgeSection, surge_section
-from epasurge.transient.simulate import DeviceOutcome, Transient, prepare, run_on_grid, usual_step
+from epasurge.transient.simulate import (
+    DeviceOutcome,
+    Transient,
+    prepare,
+    run_on_grid,
+    usual_step,
+    with_other_reading,
+)
 
 _HISTORY_POINTS = 1500
 _MOST_HISTORIES = 4
@@ -122,9 +129,10 @@ def _history(run: Transient, column: int) -> History:
 def _run(job: Job, progress: Progress) -> Transient:
     case, recipe = job.case, job.recipe
     if recipe.refine:
-        return simulate(
+        run = simulate(
             case, progress, effort=recipe.effort, threads=1, follow_harm=recipe.follow_harm
         )
+        return with_other_reading(run, progress)
     prepared = prepare(case, progress)
     horizon = prepared.horizon
     step = usual_step(prepared, recipe.effort)

@@ -45,7 +45,7 @@ def network_digest(network: Network) -> str:
     if "digest" not in network.memo:
         digest = hashlib.sha256(network.text.source)
         described = [network.name, network.nodes.ids, network.links.ids, network.is_profile]
-        digest.update(json.dumps(described).encode())
+        digest.update(json.dumps(described).encode() + network.end_elevations.tobytes())
         for link, survey in sorted(network.surveys.items()):
             columns = (survey.distance, survey.elevation, survey.chainage)
             digest.update(np.concatenate([[link], *columns]).tobytes())

@@ -5,13 +5,14 @@ from __future__ import annotations
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from epasurge.errors import EpasurgeError
 from epasurge.findings import Notes, Text, merged
 from epasurge.network.case import Case
-from epasurge.network.faults import unusable_state
+from epasurge.network.solution_faults import unusable_state, usable_states
 from epasurge.protection.batch import Batch
 from epasurge.protection.credible import BLACKOUT, STUDY, Candidate, Scenario, credible_events
 from epasurge.protection.jobs import Job, Outcome, Recipe
@@ -24,12 +25,16 @@ _MOST_SECOND_TRIES = 150_000
 _LEAST_SECOND_TRIES = 20
 _LARGE_MODEL = 500
 _MOST_REPORTED = 5
+_GUESS = "reservoir_pipe_decides"
 _CAVEATS = (
     "not_converged",
     "verdict_within_error",
     "not_settled",
     "coarse_step",
     "event_after_end",
+    "air_curve_exceeded",
+    "wall_collapse",
+    _GUESS,
 )
 
 
@@ -143,6 +148,8 @@ def _refine_worst(case: Case, events: list[Screened], batch: Batch) -> None:
 def _report(events: list[Screened], notes: Notes) -> None:
     failing = [event for event in events if event.outcome.failed and not event.outcome.error]
     told = failing[:_MOST_REPORTED] + [event for event in events if event.refined]
+    if not failing:
+        told += [e for e in events if any(f.code == _GUESS for f in e.outcome.notes.findings)][:1]
     notes.assumptions += merged(t for event in events for t in event.outcome.notes.assumptions)
     for event in events:
         for hour in (event, *event.other_hours):
@@ -181,15 +188,8 @@ def screen(case: Case, batch: Batch) -> Screening:
     notes = Notes()
     if len(case.network.links) > _LARGE_MODEL:
         batch.wake_workers()
-    states = [state for state in case.period.states if unusable_state(case, state) is None]
+    states = list(usable_states(case, notes, "No transient was run", partial(unusable_state, case)))
     if not states:
-        notes.add(
-            "error",
-            "unusable_steady_state",
-            (),
-            "No transient was run, because {reason}.",
-            reason=unusable_state(case, case.period.states[0]),
-        )
         return Screening(case, [], notes)
     candidates = credible_events(case, states, notes)
     events = _run(case, [hours[0] for hours in candidates], _COARSE, batch, "Screening events")

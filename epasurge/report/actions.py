@@ -14,6 +14,11 @@ if TYPE_CHECKING:
 _MOST_STATIONS = 3
 _MODEL_FAULTS = {
     "not_converged": "its steady state does not converge",
+    "period_cut_short": "its extended period stops early",
+    "control_not_met": "its controls cannot settle",
+    "check_valve_backflow": "water flows backwards through a check valve",
+    "valve_starves_zone": "a valve cannot pass the demand beyond it",
+    "emitter_inflow": "water enters through an emitter",
     "no_elevations": "it has no usable elevations",
     "placeholder_elevations": "some elevations are placeholders",
     "placeholder_diameters": "some diameters are placeholders",

@@ -10,8 +10,8 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from epasurge.network.case import Case
-from epasurge.network.faults import unusable_state
 from epasurge.network.model import LinkKind
+from epasurge.network.solution_faults import unusable_state
 from epasurge.study.file import is_bare_name, path_from
 from epasurge.study.schema import FORMAT
 

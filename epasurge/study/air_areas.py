@@ -28,11 +28,14 @@ def inflow_area(valve: AirValve, ratio: float) -> float:
 
 
 def outflow_area(valve: AirValve, ratio: float) -> float:
-    """As `inflow_area`, with the outside at `ratio` of the pipe's pressure. No release."""
+    """As `inflow_area`, with the outside at `ratio` of the pipe's pressure. No release.
+
+    Past a curve's end the area is kept, since air that leaves faster makes the harder slam.
+    """
     if valve.outflow_curve:
-        return valve.count * Capacity.of_curve(dict(valve.outflow_curve), 1).area(
-            (1 / max(ratio, 1e-3) - 1) * SEA_LEVEL_PRESSURE
-        )
+        capacity = Capacity.of_curve(dict(valve.outflow_curve), 1)
+        differential = (1 / max(ratio, 1e-3) - 1) * SEA_LEVEL_PRESSURE
+        return valve.count * capacity.area(min(differential, capacity.differentials[-1]))
     return orifice_area(valve, valve.outflow_diameter or 0.0)
 
 

@@ -17,6 +17,7 @@ from epasurge.study.fields import (
     Fraction,
     Id,
     Measure,
+    Pressure,
     Table,
     Time,
     one_of,
@@ -47,10 +48,20 @@ class PipeSettings(Table):
     """[retardation time, modulus] pairs, one for each Kelvin-Voigt element."""
     rating: Annotated[float, Measure(quantities.PRESSURE, 0, 1e5, above=True)] | None = None
     """The allowed working pressure."""
+    min_surge_pressure: Pressure | None = None
+    """In place of the limit under [limits], and of the wall's own collapse."""
     profile: Path | None = None
     """A survey of this one pipe, as .csv or .xlsx."""
     role: Annotated[Literal["main", "distribution"], one_of("main", "distribution")] | None = None
     """Overrules whether air valve design takes the pipe to vent through customers' taps."""
+
+
+class ReservoirSettings(Table):
+    """What an .inp file does not say of a reservoir."""
+
+    node: Id
+    pipe_elevation: Annotated[float, Measure(quantities.LENGTH, -1e4, 1e4)] | None = None
+    """Where its pipes meet it. By default a rising main climbs to the water; others lie level."""
 
 
 class PumpSettings(Table):

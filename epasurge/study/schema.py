@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, ValidationError
 
 from epasurge.errors import InputError
 from epasurge.study.batches import Factors, Protect, Screen, Sweep
-from epasurge.study.elements import PipeSettings, PumpSettings, ValveSettings
+from epasurge.study.elements import PipeSettings, PumpSettings, ReservoirSettings, ValveSettings
 from epasurge.study.events import EVENT_TYPES, Event
 from epasurge.study.fields import Table
 from epasurge.study.protection import (
@@ -83,6 +83,7 @@ class Study(Table):
     crs: Annotated[str | None, BeforeValidator(_check_crs)] = None
     """The coordinate system of the model's map, such as "EPSG:27700". It brings GeoJSON files."""
     water: Water = Water()
+    reservoirs: tuple[ReservoirSettings, ...] = ()
     pipes: tuple[PipeSettings, ...] = ()
     pumps: tuple[PumpSettings, ...] = ()
     valves: tuple[ValveSettings, ...] = ()

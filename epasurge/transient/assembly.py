@@ -26,6 +26,7 @@ from epasurge.transient.mounting import Mounted, device_slots, mount_devices
 from epasurge.transient.ordering import Ordering, order_clusters
 from epasurge.transient.pump_fit import CURVE_POINTS, SUTER_POINTS
 from epasurge.transient.self_acting import build_controls
+from epasurge.transient.valve_fit import loss_on_curve
 
 # As shares of the conductance and impedance of a pipe as wide as the link: too small to be felt,
 # and enough to give a shut-in node a head and a lossless valve a slope.
@@ -118,6 +119,8 @@ def _offset(layout: Layout, connector: Connector) -> float:
         return 0.0
     drop = layout.sites[connector.start].head - layout.sites[connector.end].head
     lift = connector.machine.head_at(connector.flow) if connector.machine else 0.0
+    if connector.curve is not None:
+        return drop - loss_on_curve(connector.curve, connector.flow)
     offset = drop + lift - connector.resistance * connector.flow * abs(connector.flow)
     return max(offset, 0.0) if connector.one_way and connector.flow <= 0 else offset
 
@@ -130,11 +133,15 @@ def _link_records(
     time_step: float,
 ) -> Records:
     """In the order of the connectors."""
-    own = ("flow", "resistance", "stroke", "opening", "one_way")
+    own = ("flow", "stroke", "opening", "one_way")
+    points = np.array([0 if c.curve is None else len(c.curve) for c in connectors], dtype=np.int64)
     return records(
         LINK,
         len(connectors),
         **{name: [getattr(connector, name) for connector in connectors] for name in own},
+        resistance=[c.resistance if c.curve is None else 0.0 for c in connectors],
+        first_point=points.cumsum() - points,
+        last_point=points.cumsum() * (points > 0),
         start=ordering.node_row[[connector.start for connector in connectors]],
         end=ordering.node_row[[connector.end for connector in connectors]],
         offset=[_offset(layout, connector) for connector in connectors],
@@ -277,6 +284,7 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
     tables, none = arena.tables, np.zeros(0, dtype=np.int64)
     controls = build_controls(layout, ordering.link_row, time_step)
     schedules = _schedules(script, arena, ordering, pump_row)
+    curves = np.vstack([np.zeros((0, 2)), *(c.curve for c in connectors if c.curve is not None)])
     system = System(
         time_step=float(time_step),
         bands=band_table(
@@ -297,7 +305,12 @@ def assemble(layout: Layout, script: Script, time_step: float) -> Assembly:
         junctions=_junctions(tables["nodes"], tables["heads"].head, script, ordering),
         ends=_ends(grid, ordering, tables["ends"].flow),
         clusters=Clusters(
-            ordering.clusters, tables["links"], ordering.rows, ordering.edges, ordering.fills
+            ordering.clusters,
+            tables["links"],
+            ordering.rows,
+            ordering.edges,
+            ordering.fills,
+            curves,
         ),
         pumps=pumps._replace(state=tables["pumps"]),
         devices=Devices(slots, *(tables[table] for table in KINDS)),

@@ -15,7 +15,7 @@ from epasurge.errors import InputError
 from epasurge.findings import Notes
 from epasurge.network.case import Case, Place
 from epasurge.network.collector import collector_paused
-from epasurge.network.model import Ints, LinkKind, NodeKind
+from epasurge.network.model import Floats, Ints, LinkKind, NodeKind
 from epasurge.network.steady import LinkState
 from epasurge.physics.water import GRAVITY, bore_area, loss_resistance
 from epasurge.study.events import PumpSpeedEvent, ValveEvent
@@ -24,10 +24,9 @@ from epasurge.transient.outflows import Outflow, fit_outflows
 from epasurge.transient.pipe_fit import pipe_resistance, wave_speeds
 from epasurge.transient.pump_fit import Machine, fit_pump, settings_of
 from epasurge.transient.start import Start
+from epasurge.transient.valve_fit import STILL_FLOW, STILL_PRV_STROKE, fit_valve, still_prvs
 
 LEAST_STROKE_LOSS = 0.2
-_STILL_FLOW = 1e-9
-_LEVEL = 1e-3
 
 
 @dataclass(slots=True)
@@ -83,6 +82,8 @@ class Connector:
     machine: Machine | None = None
     late: float = 0.0
     """How long flow runs backwards before its check valve shuts."""
+    curve: Floats | None = None
+    """Rows of flow and loss, which take the place of `resistance`."""
 
 
 def site_pairs(pieces: Sequence[Span | Connector]) -> Ints:
@@ -167,6 +168,8 @@ def lay_out(case: Case, start: Start, notes: Notes) -> Layout:
         raise InputError(
             f"{links.ids[min(both)]} has both an event and a 'stroke_time'. Remove one."
         )
+    still = [link for link in still_prvs(state) if link not in moved]
+    layout.regulating = dict.fromkeys(still, STILL_PRV_STROKE) | layout.regulating
     moved |= layout.regulating.keys()
     speeds = wave_speeds(case, notes)
     for link in np.flatnonzero(state.supplied[links.start] & state.supplied[links.end]).tolist():
@@ -180,11 +183,19 @@ def lay_out(case: Case, start: Start, notes: Notes) -> Layout:
                 layout, link, ends, link in moved, float(speeds[link]), list(stops[link].values())
             )
 
-    for bypass in study.bypasses:
-        _add_bypass(layout, bypass)
+    idle = [bypass.link for bypass in study.bypasses if not _add_bypass(layout, bypass)]
     for table, entry, place in placed:
-        layout.devices.append(
-            (table, entry, layout.site_of(place.name, f"An entry of [[{table}]]"))
+        if place.name in layout.site_named:
+            layout.devices.append((table, entry, layout.site_named[place.name]))
+        else:
+            idle.append(place.name)
+    if idle:
+        notes.add(
+            "warning",
+            "device_idle",
+            list(dict.fromkeys(idle)),
+            "Shut off or cut off from every source at the start, so idle in this run: the devices "
+            "at {ids:ids}.",
         )
     for index, site in enumerate(layout.sites):
         layout.devices += [("outlets", outlet, index) for outlet in site.outflow.outlets]
@@ -224,13 +235,14 @@ def _add_pump(layout: Layout, link: int, ends: list[int], moved: bool) -> None:
     )
 
 
-def _add_bypass(layout: Layout, bypass: Bypass) -> None:
+def _add_bypass(layout: Layout, bypass: Bypass) -> bool:
+    """False if an end of it is cut off."""
     nodes, links = layout.case.network.nodes, layout.case.network.links
     link = links.index[bypass.link]
-    ends = [
-        layout.site_of(name, "A bypass")
-        for name in nodes.named((links.start[link], links.end[link]))
-    ]
+    names = nodes.named((links.start[link], links.end[link]))
+    if not all(name in layout.site_named for name in names):
+        return False
+    ends = [layout.site_named[name] for name in names]
     low, high = sorted(ends, key=lambda site: layout.sites[site].head)
     resistance = loss_resistance(bypass.loss, bypass.diameter)
     if bypass.table:
@@ -248,38 +260,24 @@ def _add_bypass(layout: Layout, bypass: Bypass) -> None:
             one_way=bypass.check_valve,
         )
     )
+    return True
 
 
 def _add_valve(layout: Layout, link: int, ends: list[int], moved: bool) -> None:
-    """Hold a valve of any type at the opening that gives its steady loss."""
-    links, start = layout.case.network.links, layout.start
-    flow, drop = float(start.flow[link]), float(start.state.head_drop[link])
-    per_velocity_head = loss_resistance(1.0, links.diameter[link])
-    resistance = links.minor_loss[link] * per_velocity_head
-    setting, kind = float(start.state.setting[link]), links.kind[link]
-    if kind == LinkKind.TCV and setting > 0:
-        resistance = setting * per_velocity_head
-    elif kind == LinkKind.PCV and setting > 0:
-        resistance *= (100 / min(setting, 100)) ** 2
-    elif kind == LinkKind.GPV:
-        resistance = layout.case.network.gpv_resistance[link]
-    opening = float(start.carrying[link])
-    if abs(flow) <= _STILL_FLOW and abs(drop) > _LEVEL:
-        opening = 0.0  # a regulating valve that holds back a head with no flow is shut
-    elif opening and drop * flow > 0 and abs(drop) > 1e-5:
-        resistance = drop / (flow * abs(flow))
-    if opening or moved:
-        stroke = max(resistance, LEAST_STROKE_LOSS * per_velocity_head)
+    links, law = layout.case.network.links, fit_valve(layout.start, link)
+    if law.opening or moved:
+        least = loss_resistance(LEAST_STROKE_LOSS, links.diameter[link])
         layout.add_control(
             Connector(
                 link,
                 ends[0],
                 ends[1],
-                flow * opening,
+                float(layout.start.flow[link]) * law.opening,
                 links.area[link],
-                resistance,
-                stroke,
-                opening,
+                law.resistance,
+                max(law.resistance, least),
+                law.opening,
+                curve=law.curve,
             )
         )
 
@@ -325,7 +323,7 @@ def _add_pipe(
         first, last = stand_off(checked[0])[:: 1 if checked[1] else -1]
         layout.connectors.append(Connector(link, first, last, flow, area, one_way=True))
     if moved:
-        first, last = stand_off(1 - checked[0] if checked else int(flow >= -_STILL_FLOW))
+        first, last = stand_off(1 - checked[0] if checked else int(flow >= -STILL_FLOW))
         stroke, opening = (
             loss_resistance(LEAST_STROKE_LOSS, links.diameter[link]),
             float(is_open or bool(checked)),

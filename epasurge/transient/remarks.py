@@ -7,7 +7,8 @@ import numpy as np
 from epasurge.findings import Notes, Text
 from epasurge.network.case import Case
 from epasurge.network.faults import lacks_elevations
-from epasurge.network.model import LinkKind, NodeKind
+from epasurge.network.model import LinkKind
+from epasurge.network.reservoirs import assume_reservoir_pipes
 from epasurge.transient import timing
 from epasurge.transient.assembly import Assembly
 from epasurge.transient.envelope import NodeExtremes
@@ -15,6 +16,7 @@ from epasurge.transient.events import Script
 from epasurge.transient.grid import travel_times
 from epasurge.transient.layout import Layout
 from epasurge.transient.marching import March
+from epasurge.transient.valve_fit import STILL_PRV_STROKE, still_prvs
 
 _POOR_FIT = 0.05
 
@@ -121,6 +123,7 @@ def note_modelling(layout: Layout, notes: Notes) -> None:
             share=case.study.water.gas_fraction,
         )
     case.assume_ambient(notes)
+    assume_reservoir_pipes(network, notes)
     for name, factor in case.study.factors:
         if factor != 1:
             what = name.replace("_", " ")
@@ -139,7 +142,7 @@ def note_modelling(layout: Layout, notes: Notes) -> None:
     closed = np.flatnonzero(~simulated & state.supplied[links.start] & state.supplied[links.end])
     unsurveyed = links.is_pipe & simulated
     unsurveyed[list(network.surveys)] = False
-    reservoir = network.nodes.kind == NodeKind.RESERVOIR
+    timed = {links.index[valve.link] for valve in case.study.valves if valve.stroke_time}
     lossless = [
         case.place(vessel).name
         for vessel in (*case.study.vessels, *case.study.surge_tanks)
@@ -162,6 +165,11 @@ def note_modelling(layout: Layout, notes: Notes) -> None:
             "that it needs, and in proportion when nearer: {ids:ids}.",
         ),
         (
+            links.named(k for k in still_prvs(state) if k not in timed and k in layout.regulating),
+            "A PRV that starts with no flow goes on regulating, with a stroke of "
+            f"{STILL_PRV_STROKE:g} s: {{ids:ids}}. Set stroke_time under [[valves]].",
+        ),
+        (
             [case.place(valve).name for valve in case.study.relief_valves],
             "A relief valve follows the pressure with no delay, and shuts at its setting: "
             "{ids:ids}.",
@@ -181,10 +189,6 @@ def note_modelling(layout: Layout, notes: Notes) -> None:
             "With no connection given, a vessel or tank loses no head in or out: {ids:ids}.",
         ),
         (network.tanks, "Tank levels move." if run.tanks == "moving" else "Tank levels are fixed."),
-        (
-            np.flatnonzero(unsurveyed & (reservoir[links.start] | reservoir[links.end])),
-            "A pipe meets a reservoir at the lower of its level and the pipe's other end.",
-        ),
     ):
         if len(applies):
             notes.assume(template, ids=applies)

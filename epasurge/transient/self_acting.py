@@ -8,6 +8,7 @@ import numpy as np
 
 from epasurge.errors import InputError
 from epasurge.network.model import Ints, LinkKind
+from epasurge.network.steady import LinkState
 from epasurge.physics.water import loss_resistance
 from epasurge.transient.kernels.compiling import records
 from epasurge.transient.kernels.controls import (
@@ -21,13 +22,15 @@ from epasurge.transient.kernels.controls import (
 from epasurge.transient.layout import LEAST_STROKE_LOSS, Connector, Layout
 
 _HOLDS = {LinkKind.PRV: DOWNSTREAM_HEAD, LinkKind.PSV: UPSTREAM_HEAD, LinkKind.FCV: FLOW}
-_ACTIVE = 4
 
 
 def _target(layout: Layout, connector: Connector, holds: int) -> float:
     """An active valve holds what it has, so that nothing moves. Any other has its setting."""
     state, units = layout.start.state, layout.case.network.file_units
-    active, setting = state.state[connector.link] == _ACTIVE, float(state.setting[connector.link])
+    active, setting = (
+        state.state[connector.link] == LinkState.ACTIVE,
+        float(state.setting[connector.link]),
+    )
     if holds == FLOW:
         return connector.flow if active else setting * units.flow
     site = layout.sites[connector.end if holds == DOWNSTREAM_HEAD else connector.start]
@@ -39,7 +42,7 @@ def build_controls(layout: Layout, link_row: Ints, time_step: float) -> Controls
     late = {k: c.late for k, c in enumerate(layout.connectors) if c.late}
     regulators = []
     for link, stroke_time in layout.regulating.items():
-        if links.kind[link] not in _HOLDS or not state.setting[link]:
+        if links.kind[link] not in _HOLDS or not state.has_setting[link]:
             raise InputError(
                 f"[[valves]]: {links.ids[link]} is not a PRV, PSV or FCV with a setting, so it "
                 "has no 'stroke_time'."

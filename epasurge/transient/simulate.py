@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epasurge.errors import InputError
+from epasurge.errors import EpasurgeError, InputError
 from epasurge.findings import Notes, Text
 from epasurge.network.case import Case
 from epasurge.network.model import Floats, Ints
@@ -24,6 +24,7 @@ from epasurge.transient.grid import reach_counts, travel_times
 from epasurge.transient.layout import Layout, lay_out
 from epasurge.transient.marching import Horizon, march
 from epasurge.transient.probes import Probe, choose_probes
+from epasurge.transient.readings import note_other_reading, rerun_other_reading
 from epasurge.transient.rest import bring_to_rest
 from epasurge.transient.start import starting_state
 from epasurge.transient.verdict import Judgement, judge
@@ -182,6 +183,7 @@ def run_on_grid(
 
     nodes, envelope = node_extremes(assembly), pipe_envelope(assembly)
     judgement = judge(case, nodes, envelope, notes)
+    note_other_reading(case, nodes, envelope, judgement, notes)
     devices = _device_outcomes(assembly, notes)
     remarks.note_numerics(assembly, script, marched, notes)
     remarks.note_tanks(case, nodes, notes)
@@ -217,6 +219,21 @@ def run_on_grid(
         state=layout.start.state,
         water_added=added,
     )
+
+
+def with_other_reading(run: Transient, progress: Progress = no_progress) -> Transient:
+    """`run`, with a warning if it fails only for a rising main's guessed climb to a reservoir."""
+
+    def passes(case: Case) -> bool:
+        try:
+            prepared = prepare(case)
+            step = max(usual_step(prepared), run.time_step)
+            return not run_on_grid(prepared, step, progress, record=False).notes.failed
+        except EpasurgeError:
+            return False
+
+    rerun_other_reading(run.case, run.envelope, run.judgement, passes, run.notes)
+    return run
 
 
 def usual_step(prepared: Prepared, effort: float = 1.0) -> float:

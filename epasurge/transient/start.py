@@ -10,9 +10,10 @@ import numpy as np
 from epasurge.errors import InputError
 from epasurge.findings import Notes
 from epasurge.network.case import Case
-from epasurge.network.faults import unusable_state
 from epasurge.network.model import Floats, LinkKind, Mask, Network
-from epasurge.network.steady import HOUR, SteadyState, solve_at
+from epasurge.network.period import solve_at
+from epasurge.network.solution_faults import note_emitters, unusable_state
+from epasurge.network.steady import HOUR, SteadyState
 
 _ROUNDING_FLOW = 1e-6
 
@@ -41,6 +42,7 @@ def starting_state(case: Case, notes: Notes) -> Start:
             f"transient from it would mean nothing: {reason}. `epasurge check` shows where; mend "
             "the model, or choose another start time."
         )
+    note_emitters([state], notes)
     if not state.supplied.all():
         notes.add(
             "warning",

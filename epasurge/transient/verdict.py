@@ -10,6 +10,7 @@ from epasurge.findings import Notes, Severity, Text
 from epasurge.network.case import Case
 from epasurge.network.model import Floats, Ints, Mask
 from epasurge.physics.walls import BAR, DEFAULT_SURGE_ALLOWANCE, pressure_class
+from epasurge.physics.water import PASCALS_PER_METRE
 from epasurge.transient.envelope import Envelope, NodeExtremes
 
 CUSTOMER_FLOOR = 0.0
@@ -81,6 +82,7 @@ class _Points:
         index = np.array([model.index.get(name, -1) for name in nodes.names])
         keep = (index < 0) | model.is_junction[index]
         self.names = [name for name, kept in zip(nodes.names, keep, strict=True) if kept]
+        self.node = index[keep]
         self.customer = np.r_[
             ((index >= 0) & model.is_customer[index])[keep], np.zeros(len(envelope.link), bool)
         ]
@@ -149,13 +151,10 @@ def _low_points(points: _Points, too_low: Mask, floor: Floats) -> Ints:
     return np.asarray(low[firsts] - len(points.names))
 
 
-def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> Judgement:
-    points, limits = _Points(case, nodes, envelope, notes), case.study.limits
-    ceiling = _ceilings(case, envelope, notes)
-    node_ceiling = np.inf if limits.max_surge_pressure is None else limits.max_surge_pressure
-    top = np.where(points.link >= 0, ceiling[points.link], node_ceiling)
-    if limits.min_surge_pressure is None:
-        wanted = np.where(points.customer, CUSTOMER_FLOOR, PIPE_FLOOR)
+def _wanted(case: Case, points: _Points, notes: Notes) -> Floats:
+    """The lowest pressure that the study allows at each point, whatever the wall can bear."""
+    given, links = case.study.limits.min_surge_pressure, case.network.links
+    if given is None:
         notes.allow(
             "The lowest surge pressure allowed is {customer:pressure} at customers, and "
             "{pipe:pressure} elsewhere.",
@@ -163,12 +162,49 @@ def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> 
             pipe=PIPE_FLOOR,
         )
     else:
-        wanted = np.full(len(points.link), limits.min_surge_pressure)
+        notes.allow("The lowest surge pressure allowed is {limit:pressure}.", limit=given)
+    usual, own = PIPE_FLOOR if given is None else given, case.pipes.min_surge_pressure
+    wanted = np.full(len(points.link), usual)
+    if not np.isnan(own).all():
+        notes.allow("Pipes with a min_surge_pressure of their own may fall to that.")
+        by_link = np.nan_to_num(own, nan=usual)
+        # A junction is held to the strictest of its pipes, and a device on a pipe to that pipe's.
+        by_node = np.full(len(case.network.nodes), -np.inf)
+        for end in (links.start, links.end):
+            np.maximum.at(by_node, end[links.is_pipe], by_link[links.is_pipe])
+        by_node[np.isinf(by_node)] = usual
+        wanted[points.link >= 0] = by_link[points.link[points.link >= 0]]
+        wanted[: len(points.names)] = [
+            by_node[node] if node >= 0 else by_link[case.places[name].link]
+            for name, node in zip(points.names, points.node.tolist(), strict=True)
+        ]
+    customers = CUSTOMER_FLOOR if given is None else given
+    return np.where(points.customer, np.maximum(wanted, customers), wanted)
+
+
+def wall_floors(case: Case) -> Floats:
+    """By link, the deepest vacuum that its wall may bear; minus infinity where unknown."""
+    pipes = case.pipes
+    floors = -pipes.collapse / case.study.air.collapse_safety_factor / PASCALS_PER_METRE
+    return np.where(np.isnan(floors) | ~np.isnan(pipes.min_surge_pressure), -np.inf, floors)
+
+
+def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> Judgement:
+    points, limits = _Points(case, nodes, envelope, notes), case.study.limits
+    ceiling = _ceilings(case, envelope, notes)
+    node_ceiling = np.inf if limits.max_surge_pressure is None else limits.max_surge_pressure
+    top = np.where(points.link >= 0, ceiling[points.link], node_ceiling)
+    wanted = _wanted(case, points, notes)
+    wall = np.where(points.link >= 0, wall_floors(case)[points.link], -np.inf)
+    allowed = _floors(wanted, points.steady)
+    floor = np.maximum(allowed, wall)
+    if (walled := wall > np.maximum(allowed, case.vapour_pressure)).any():
         notes.allow(
-            "The lowest surge pressure allowed is {limit:pressure}.",
-            limit=limits.min_surge_pressure,
+            "A thin wall may bear its collapse pressure, as if unburied, over {factor:g}: "
+            "{ids:ids}.",
+            factor=case.study.air.collapse_safety_factor,
+            ids=case.network.links.named(np.unique(points.link[walled])),
         )
-    floor = _floors(wanted, points.steady)
 
     too_high, too_low = points.high > top + _SLACK, points.low < floor - _SLACK
     points.report(
@@ -190,6 +226,17 @@ def judge(case: Case, nodes: NodeExtremes, envelope: Envelope, notes: Notes) -> 
         "limit is broken in {extent}.",
         value=points.low,
         limit=floor,
+    )
+    points.report(
+        "warning",
+        "wall_collapse",
+        too_low & walled,
+        wall - points.low,
+        "The wall sets the limit in {extent}. Unburied, it collapses under a vacuum of "
+        "{collapse:pressure} {where}, and may bear {limit:pressure}. If soil or stiffeners support "
+        "it, give its own min_surge_pressure under [[pipes]].",
+        collapse=-wall * case.study.air.collapse_safety_factor,
+        limit=-wall,
     )
     points.report(
         "warning",

@@ -135,7 +135,7 @@ def _pressure_table(design: BoosterDesign) -> pd.DataFrame:
         "pressure_max_after_m pressure_min_pump_out_m fire_pressure_before_m fire_pressure_after_m"
     )
     before, after, out, network = design.before, design.after, design.pump_out, design.case.network
-    if not (before and after and out):
+    if not (before and after and out and design.fire_before and design.fire_after):
         return frame(columns, [])
     values = (
         network.nodes.ids,
@@ -145,8 +145,8 @@ def _pressure_table(design: BoosterDesign) -> pd.DataFrame:
         before.high,
         after.on(network, after.high),
         out.on(network, out.low),
-        design.fire_before,
-        after.on(network, design.fire_after),
+        design.fire_before.pressure,
+        after.on(network, design.fire_after.pressure),
     )
     return pd.DataFrame(dict(zip(columns.split(), values, strict=True)))[network.nodes.is_customer]
 
@@ -285,7 +285,7 @@ def draw_grades(design: BoosterDesign, proved: ProvedStation, ax: Axes, system: 
         min(p.states, key=lambda s: abs(s.time - station.design.time))
         for p in (station.before, station.after)
     )
-    links, node = network.links, network.nodes.index[station.design.critical_node]
+    links, node = network.links, network.nodes.index[station.design.near]
     feed = max(
         network.links_at[node], key=lambda k: after.flow[k] * (1 if links.end[k] == node else -1)
     )

@@ -61,7 +61,7 @@ def period_frames(
 
 
 def _tables(health: Health) -> dict[str, Table]:
-    network, state = health.case.network, health.case.state
+    network, state = health.case.network, health.state
     nodes, links = network.nodes, network.links
     own_nodes, own_links = own_elements(network)
     node_table = pd.DataFrame(
@@ -145,7 +145,7 @@ def draw_map(health: Health, ax: Axes, system: UnitSystem) -> None:
 
 def draw_section(health: Health, ax: Axes, system: UnitSystem) -> None:
     """Along the greatest flow."""
-    state, links = health.case.state, health.case.network.links
+    state, links = health.state, health.case.network.links
     route = trace(
         state.network,
         int(np.argmax((np.abs(state.flow) + 1) * links.is_pipe)),
@@ -178,7 +178,7 @@ def _layers(health: Health) -> list[Layer]:
 
 
 def check_page(health: Health) -> Page:
-    network, state = health.case.network, health.case.state
+    network, state = health.case.network, health.state
     nodes, links = network.nodes, network.links
     own_nodes, own_links = own_elements(network)
     counts = {

@@ -19,10 +19,18 @@ _RECORD = record_type(
     # `area_out` is the most that lets air out. The anti-slam disc seats at `throttle_at`.
     "area_out area_release area_throttled throttle_at throttled spring delay waited "
     # The head in the pocket's last step, and the time at which it closed.
-    "last_head closed_at spike",
+    "last_head closed_at "
+    # The latest pocket's greatest volume and its steps, then the worst slam and its pocket.
+    "pocket_volume pocket_steps spike spike_volume "
+    # The greatest differentials that air passed at, and the last points of the maker's curves.
+    "deepest highest curve_in curve_out",
     tables="areas_in areas_out",
 )
 _SPIKE_STEPS = 2.5
+# A pocket that is gone in a few steps, or is a speck beside the largest, only lets a wave through.
+_LEAST_STEPS = 4
+_LEAST_SHARE = 0.02
+_CURVE_SLACK = 1.05
 _LEAST_PRESSURE = 1.0
 _nozzle_mass_flow = kernel(air.nozzle_mass_flow)
 
@@ -64,14 +72,35 @@ def outflow(valve: Record, head: float) -> tuple[float, float]:
     ) * PASCALS_PER_METRE / valve.time_step
 
 
+@inlined
+def _follow_pocket(valve: Record, pressure: float) -> None:
+    if valve.mass == 0:
+        valve.pocket_volume, valve.pocket_steps = 0.0, 0.0
+    valve.pocket_volume = max(valve.pocket_volume, valve.volume)
+    valve.pocket_steps += 1
+    valve.deepest = max(valve.deepest, valve.atmosphere - valve.spring - pressure)
+    if not valve.throttled and valve.pocket_steps >= _LEAST_STEPS:
+        valve.highest = max(valve.highest, pressure - valve.atmosphere)
+    if valve.spike_volume < _LEAST_SHARE * valve.volume:
+        valve.spike, valve.spike_volume = 0.0, 0.0
+
+
+@inlined
+def _note_slam(valve: Record, rise: float) -> None:
+    matters = valve.pocket_volume >= _LEAST_SHARE * valve.volume_max
+    if matters and valve.pocket_steps >= _LEAST_STEPS and rise > valve.spike:
+        valve.spike, valve.spike_volume = rise, valve.pocket_volume
+
+
 @kernel
 def commit(valve: Record, head: float, time: float) -> None:
     pressure = _pressure(valve, head)
     mass, valve.volume = _pocket(valve, pressure)
     if mass > 0:
+        _follow_pocket(valve, pressure)
         valve.last_head, valve.closed_at = head, time + valve.time_step
     elif time < valve.closed_at + _SPIKE_STEPS * valve.time_step:
-        valve.spike = max(valve.spike, head - valve.last_head)
+        _note_slam(valve, head - valve.last_head)
     vacuum = pressure < valve.atmosphere - valve.spring
     valve.waited = valve.waited + valve.time_step if vacuum or mass > 0 else 0.0
     seated = valve.throttled > 0 or pressure > valve.throttle_at
@@ -97,6 +126,8 @@ def _build(entry: AirValve, mount: Mount) -> dict[str, object]:
         "spring": entry.opening_pressure,
         "delay": entry.opening_delay - 1e-9,
         "closed_at": -math.inf,
+        "curve_in": max((row[0] for row in entry.inflow_curve or ()), default=math.inf),
+        "curve_out": max((row[0] for row in entry.outflow_curve or ()), default=math.inf),
         "elevation": mount.elevation,
         "atmosphere": mount.atmosphere,
         "temperature": mount.temperature,
@@ -133,11 +164,29 @@ def _report(valve: Record, mount: Mount, notes: Notes) -> dict[str, float]:
             "draining.",
             volume=valve.volume,
         )
+    for way, reached, last, taken in (
+        ("inflow", valve.deepest, valve.curve_in, "rise no more, which deepens the vacuum"),
+        ("outflow", valve.highest, valve.curve_out, "rise as an orifice's, which hardens the slam"),
+    ):
+        if reached > _CURVE_SLACK * last:
+            notes.add(
+                "warning",
+                "air_curve_exceeded",
+                [mount.name],
+                "The air valve at {id} works at {reached:differential}, past the end of its "
+                "{way}_curve at {last:differential}. The flow there is taken to {taken}. Ask the "
+                "maker for the rest of the curve.",
+                way=way,
+                reached=reached,
+                last=last,
+                taken=taken,
+            )
     return {
         "gas_volume_min_m3": 0.0,
         "gas_volume_max_m3": valve.volume_max,
         "air_inflow_max_kg_s": valve.inflow_max,
         "closing_spike_m": valve.spike,
+        "closing_pocket_m3": valve.spike_volume,
     }
 
 

@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from epasurge.network.model import Ints
+from epasurge.network.model import Floats, Ints
 from epasurge.transient.devices import Devices
 from epasurge.transient.kernels.compiling import Record, Records, inlined, record_type
 from epasurge.transient.kernels.nodes import close_cavity, solve_node
@@ -22,7 +22,8 @@ LINK = record_type(
     # `r = resistance + stroke·(1/opening² − 1)`. `inertia` is L/(g·A) over the time step.
     "flow old_flow offset resistance stroke opening inertia least_slope "
     "residual admittance change base_flow",
-    "start end one_way pump edge",
+    # A valve with a curve of its own has rows of `Clusters.curves` in place of `resistance`.
+    "start end one_way pump edge first_point last_point",
 )
 CLUSTER = record_type("", "first_node last_node first_link last_link first_edge last_edge")
 ROW = record_type("ground load pivot", "first_edge last_edge first_fill last_fill")
@@ -45,12 +46,25 @@ class Clusters(NamedTuple):
     edges: Records
     fills: Ints
     """Eliminating a node joins the far ends of two of its edges by a third: their three indices."""
+    curves: Floats
+    """Rows of flow and loss."""
+
+
+@inlined
+def _curve_loss(link: Record, curves: Floats) -> tuple[float, float]:
+    """The loss and its slope. The first and last pieces go on for ever."""
+    k = link.first_point + 1
+    while k < link.last_point - 1 and curves[k, 0] < link.flow:
+        k += 1
+    slope = (curves[k, 1] - curves[k - 1, 1]) / (curves[k, 0] - curves[k - 1, 0])
+    return curves[k, 1] + slope * (link.flow - curves[k, 0]), slope
 
 
 @inlined
 def _evaluate(
     cluster: Record,
     links: Records,
+    curves: Floats,
     nodes: Records,
     pumps: Pumps,
     devices: Devices,
@@ -77,6 +91,9 @@ def _evaluate(
         loss = link.offset + resistance * link.flow * abs(link.flow)
         loss += link.inertia * (link.flow - link.old_flow)
         slope = 2 * resistance * abs(link.flow) + link.inertia
+        if link.last_point > 0:
+            own, own_slope = _curve_loss(link, curves)
+            loss, slope = loss + own, slope + own_slope
         if link.pump >= 0:
             head, head_slope = pump_head(pumps, link.pump, link.flow)
             loss, slope = loss - head, slope + abs(head_slope)
@@ -195,7 +212,7 @@ def solve_cluster(
     steps, searching = 0, False
     low = high = share = first_gain = 0.0
     while steps < _MOST_STEPS:
-        worst = _evaluate(cluster, links, nodes, pumps, devices, time_step)
+        worst = _evaluate(cluster, links, clusters.curves, nodes, pumps, devices, time_step)
         if worst == math.inf:
             return False
         # Rounding can hold the last digits open where heads are huge or a device is very stiff.

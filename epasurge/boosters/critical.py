@@ -1,0 +1,91 @@
+"""The point that decides a station's head: a customer, a hydrant, a tank or a high point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epasurge.boosters.crests import Crests
+from epasurge.network.model import Ints, LinkKind, Mask, Network
+from epasurge.network.steady import SteadyState
+
+_FLOWING = 1e-6
+
+
+@dataclass(frozen=True)
+class Critical:
+    name: str
+    node: int
+    """The node that it is, or the next one downstream."""
+    elevation: float
+    head: float
+    required: float
+    is_crest: bool = False
+
+    @property
+    def margin(self) -> float:
+        return self.head - self.elevation - self.required
+
+
+def at_node(state: SteadyState, node: int, required: float) -> Critical:
+    nodes = state.network.nodes
+    head = float(state.head[node]) if state.supplied[node] else -np.inf
+    return Critical(nodes.ids[node], node, float(nodes.elevation[node]), head, required)
+
+
+def feed_path(state: SteadyState, node: int) -> tuple[list[int], int]:
+    """The links up the greatest inflow from `node`, as far as what sets its head, and where that
+    is.
+    """
+    network, links = state.network, state.network.links
+    path, seen = [], {node}
+    while network.nodes.is_junction[node]:
+        inflow, link = max(
+            (state.flow[k] * (1 if links.end[k] == node else -1), k) for k in network.links_at[node]
+        )
+        upstream = links.other_end(link, node)
+        if inflow <= 0 or upstream in seen:
+            break
+        path.append(link)
+        if links.kind[link] in (LinkKind.PUMP, LinkKind.PRV) and abs(state.head_drop[link]) > 0.1:
+            break
+        seen.add(node := upstream)
+    return path, node
+
+
+class ZoneCrests:
+    """The high points past a station's `delivery` node, which must keep the `sealing` pressure."""
+
+    def __init__(self, network: Network, region: Mask, delivery: int, sealing: float) -> None:
+        self.all, self.sealing = Crests.of(network), sealing
+        inside = self.all.within(region | (np.arange(len(region)) == delivery))
+        self.points = inside[(self.all.link[inside] >= 0) | (self.all.first[inside] != delivery)]
+
+    def lowest(self, state: SteadyState, points: Ints | None = None) -> Critical | None:
+        """Of those that water passes, the one with least pressure."""
+        crests, links, flow = self.all, state.network.links, np.abs(state.flow)
+        points = self.points if points is None else points
+        size = len(state.head)
+        through = np.bincount(links.start, flow, size) + np.bincount(links.end, flow, size)
+        on = crests.link[points]
+        points = points[np.where(on >= 0, flow[on], through[crests.first[points]]) > _FLOWING]
+        pressure = crests.pressures(state)[points]
+        if not np.isfinite(pressure).any():
+            return None
+        point, level = int(points[pressure.argmin()]), crests.elevation[points[pressure.argmin()]]
+        node = crests.downstream(point, state)
+        return Critical(
+            crests.name(point),
+            node,
+            float(level),
+            float(level + pressure.min()),
+            self.sealing,
+            True,
+        )
+
+    def critical(self, state: SteadyState, nodes: Ints, required: float) -> Critical:
+        """The worst of `nodes`, or a high point that has less to spare."""
+        worst = nodes[np.argmin(np.nan_to_num(state.pressure[nodes], nan=-np.inf))]
+        found, crest = at_node(state, int(worst), required), self.lowest(state)
+        return crest if crest and crest.margin < found.margin else found
