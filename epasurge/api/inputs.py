@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -66,16 +65,11 @@ def save_study(
 def load_network(model: Model, study: Settings = None) -> WaterNetworkModel:
     """The model as WNTR's, read by EPANET 2.3, so that files which WNTR refuses or misreads open.
 
-    WNTR cannot hold pipe leakage or a space in an id. To analyse a file exactly, pass its path.
+    It gives the file's heads in WNTR's EpanetSimulator, or a warning says what WNTR cannot hold.
     """
     from epasurge.network.wntr_bridge import to_wntr
 
-    network = case_of(model, study).network
-    if network.links.leak_area.any() or network.links.leak_expansion.any():
-        warnings.warn(
-            "WNTR cannot hold the file's [LEAKAGE], so this model has none.", stacklevel=2
-        )
-    return to_wntr(network)
+    return to_wntr(case_of(model, study).network)
 
 
 def init_study(
