@@ -56,6 +56,7 @@ SAME_HEADS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:WNTR cannot hold some ids")
 @pytest.mark.parametrize("form", SAME_HEADS)
 def test_forms_of_one_model_give_its_heads_here_and_through_wntr(write, form):
     path = write("a folder é/mödel.inp", SAME_HEADS[form])

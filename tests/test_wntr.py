@@ -129,7 +129,8 @@ FOR_BOTH = {
     "flow and demand": town(rules=rule("LINK P3 FLOW < 16 | OR TANK T DEMAND > 18.5")),
     "or before and": town(
         rules=rule(
-            "SYSTEM TIME < 3 | OR SYSTEM TIME > 9 | AND TANK T LEVEL > 4 | OR LINK P1 STATUS IS CLOSED"
+            "SYSTEM TIME < 3 | OR SYSTEM TIME > 9 | AND TANK T LEVEL > 4 | "
+            "OR LINK P1 STATUS IS CLOSED"
         )
     ),
     "fractional priorities": town(
@@ -181,7 +182,8 @@ ONLY_OUT = {
     "PCV control": town(valves=PCV, controls="LINK V 5 AT TIME 3 | LINK V OPEN AT TIME 9"),
     "PCV rule": town(
         valves=PCV,
-        rules="RULE 1 | IF SYSTEM TIME > 3 | AND VALVE V SETTING > 50 | THEN VALVE V SETTING IS 7 | "
+        rules="RULE 1 | IF SYSTEM TIME > 3 | AND VALVE V SETTING > 50 | "
+        "THEN VALVE V SETTING IS 7 | "
         "RULE 2 | IF SYSTEM TIME > 8 | AND VALVE V SETTING = 7 | THEN VALVE V SETTING IS 12",
     ),
     "PCV curve": town(
@@ -198,7 +200,8 @@ ONLY_OUT = {
     ),
     "level unequal": town(rules=rule("TANK T LEVEL <> 8"), tanks="T 45 3 0 8 9 0"),
     "rules of one name": town(
-        rules=f"{rule('SYSTEM TIME > 5')} | RULE 1 | IF SYSTEM TIME > 9 | THEN PIPE P2 STATUS IS CLOSED"
+        rules=f"{rule('SYSTEM TIME > 5')} | "
+        "RULE 1 | IF SYSTEM TIME > 9 | THEN PIPE P2 STATUS IS CLOSED"
     ),
     "number for a pipe": town(controls="LINK P2 0 AT TIME 3 | LINK P2 1 AT TIME 330 MIN"),
     "undefined default pattern": town(patterns="1 0.5 1.5", options="PATTERN NONE"),
@@ -220,7 +223,7 @@ PUBLIC = [
             "asce-tf-wdst/BWSN_Network_1",
             "asce-tf-wdst/Battle of the Calibration Networks System",
             "exeter-benchmarks/anytown-exeter",
-            "exeter-benchmarks/Richmond_skeleton",
+            "exeter-benchmarks/Richmond_standard",
         )
     ),
 ]
@@ -270,6 +273,15 @@ def test_a_loaded_model_gives_the_files_heads_with_no_warning(write, simulate, f
     assert said == []
 
 
+@pytest.mark.parametrize("feature", ["metres of brine", "kPa", "PCV rule", "fill time"])
+def test_a_loaded_model_passed_back_in_is_unchanged_by_other_flow_units(write, feature):
+    path = write("m.inp", FEATURES[feature])
+    network = load_network(path)
+    network.options.hydraulic.inpfile_units = "GPM"
+    hours = heads(path).loc[np.arange(25) * 3600.0]
+    assert gap(heads(network), hours) < SAME
+
+
 @pytest.mark.parametrize("path", PUBLIC, ids=lambda path: path.stem)
 def test_public_networks_go_out_and_come_back_in(simulate, path):
     network, said = load(path)
@@ -277,6 +289,16 @@ def test_public_networks_go_out_and_come_back_in(simulate, path):
     assert gap(heads(path), theirs) < 0.01
     assert gap(heads(network), theirs) < 0.01
     assert said == []
+
+
+def test_richmonds_skeleton_agrees_once_it_is_solved_tightly(write, simulate):
+    """At its own ACCURACY of 0.001, EPANET 2.2 and 2.3 stop 2 m apart at 15 h."""
+    loose = EPYT / "networks/exeter-benchmarks/Richmond_skeleton.inp"
+    network, said = load(loose)
+    assert gap(heads(network), heads(loose)) < SAME
+    assert said == []
+    tight = write("m.inp", re.sub(rb"(?i)accuracy\s+\S+", b"ACCURACY 1e-5", loose.read_bytes()))
+    assert gap(heads(tight), simulate(load_network(tight))) < SAME
 
 
 SUCTION = {"junctions": "E 70 0", "pipes": "P9 B E 100 100 120", "emitters": "E 2"}
@@ -307,7 +329,12 @@ def test_a_loss_that_moves_heads_gets_one_warning_that_names_it(write, simulate,
 
 def test_changed_ids_are_named_and_keep_their_controls(write, simulate):
     text = town(junctions="B_2 0 0", pipes="P5 A B_2 9 99 99", rules=rule("NODE B PRESSURE > 48"))
-    path = write("m.inp", changed(text, (" B ", ' "B 2" '), ("\nB ", '\n"B 2" '), ("\nV ", '\n"V 1" '), (" V ", ' "V 1" ')))
+    path = write(
+        "m.inp",
+        changed(
+            text, (" B ", ' "B 2" '), ("\nB ", '\n"B 2" '), ("\nV ", '\n"V 1" '), (" V ", ' "V 1" ')
+        ),
+    )
     network, (said,) = load(path)
     assert "node 'B 2' to 'node~2', link 'V 1' to 'V_1'" in said
     assert gap(heads(path), simulate(network).rename(columns={"node~2": "B 2"})) < SAME
@@ -331,7 +358,9 @@ def test_a_loaded_model_holds_si_values_and_survives_wntrs_other_tools(write):
     assert network.get_node("B").demand_timeseries_list.category_list() == ["homes"]
     assert wntr.network.from_dict(network.to_dict()).num_controls == 2
     network.options.time.duration = 3 * 3600
-    assert gap(heads(path), wntr.sim.WNTRSimulator(network).run_sim().node["head"]) < 0.05
+    with warnings.catch_warnings(action="ignore"):
+        theirs = wntr.sim.WNTRSimulator(network).run_sim().node["head"]
+    assert gap(heads(path), theirs) < 0.05
 
 
 def test_a_model_that_cannot_be_solved_still_loads(write):

@@ -78,7 +78,7 @@ def add_controls(values: Values, saved: InpText) -> list[str]:
         elif source.node_type == "Tank":
             condition = ValueCondition(source, "level", relation, round(level, 9) * values.length)
         else:
-            lost.append(b" ".join(line.tokens).decode().replace(".0000", ""))
+            lost.append(b" ".join(x.removesuffix(b".0000") for x in line.tokens).decode())
             continue
         target = values.link(link)
         # Only the text tells whether a GPV is opened or closed.

@@ -64,16 +64,16 @@ def _for_2_3(text: InpText, model: WaterNetworkModel) -> Iterator[Line]:
     to_kpa = unit == "METERS" and gravity != 1
     valves = {name.encode() for name, x in model.valves() if x.valve_type in PRESSURE_VALVES}
     for line in text.lines:
-        if line.raw.startswith(b"; Created:"):  # or the same model would hash differently
-            line = replace(line, raw=b"")
-        elif line.section == "OPTIONS" and len(x := line.tokens) == 2 and x[0] == b"PRESSURE":
+        option = line.tokens if line.section == "OPTIONS" else []
+        dated = line.raw.startswith(b"; Created:")  # the same model must give the same hash
+        if dated or option[:-1] == [b"PRESSURE"]:
             line = replace(line, raw=b"")
         elif line.section == "EMITTERS" and len(line.tokens) == 2:
             line = _scaled(line, [1], per_metre**options.emitter_exponent)
         elif to_kpa:
             line = _scaled(line, _pressure_columns(line, valves), _KPA_PER_METRE)
         yield line
-        if line.section == "OPTIONS" and line.tokens[:1] == [b"UNITS"]:
+        if option[:1] == [b"UNITS"]:
             yield replace(
                 line, raw=b"PRESSURE             " + (b"KPA" if to_kpa else unit.encode())
             )
