@@ -23,7 +23,7 @@ def required(result, *columns):
 
 
 @pytest.mark.parametrize("listing", ["forwards", "backwards", "measured from the far end"])
-@pytest.mark.validation("design", "Bodulovo (Bukarica 2019)")
+@pytest.mark.validation("design", "Bodulovo: ARIavCAD, in Bukarica (2019)")
 def test_bodulovo(compare, write, listing):
     points = BODULOVO if listing == "forwards" else BODULOVO[::-1]
     rows = [
@@ -36,13 +36,16 @@ def test_bodulovo(compare, write, listing):
         pressure="4.8 bar",
         fill_velocity="1 m/s",
     )
+    chainage = {name: x for name, _, x in BODULOVO}
+    places = sorted(chainage[name] for name in required(result, "node"))
+    compare("Valves required", 2, len(places))
+    compare("Chainage of the first, m", chainage["SC2"], places[0])
+    compare("Chainage of the last, m", chainage["SC18"], places[-1])
     assert sorted(required(result, "node", "type", "size_mm", "count")) == [
         ("SC18", "combination", 50, 1),
         ("SC2", "combination", 50, 1),
     ]
     assert list(result.tables["washouts"].node) == ["SC7"]
-    sizes = required(result, "size_mm")
-    compare("DN of the only required valves, at SC2 and SC18", (50, 50), sizes)
 
 
 @pytest.mark.parametrize(("height", "expected"), [(0.29, []), (0.31, ["S200"])])

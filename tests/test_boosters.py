@@ -48,10 +48,20 @@ def afresh(tmp_path):
     return solve
 
 
-@pytest.mark.validation("design", "Drage (Milovac 2024)")
+@pytest.mark.validation("unpublished", "Our own arithmetic: Drage")
 def test_drage_by_colebrook_white(compare):
+    """The flow is transitional, which Milovac's head leaves out, so this figure is not Milovac's.
+
+    The design is higher: EPANET takes Swamee and Jain's factor, and the velocity head is added.
+    """
+    velocity, factor = 0.02 / area(0.15), 0.02
+    for _ in range(20):
+        viscous = 2.51 * 1.14e-6 / (velocity * 0.15 * np.sqrt(factor))
+        factor = (2 * np.log10(0.15 / 150 / 3.7 + viscous)) ** -2
+    head = 61.58 + 25 - 43.44 - 15 + factor * 2089 / 0.15 * velocity**2 / (2 * G)
     station = design_boosters("drage").stations.iloc[0]
-    compare("Head in transitional flow, m", 47.75, station.head_m, within=0.15)
+    assert 47.6 <= station.head_m <= 47.9
+    compare("Head by Colebrook-White, m", head, station.head_m, within=0.1, known_miss=0.21)
     assert (station["pipe"], station.critical_node, station.flow_m3_s) == (
         "MAIN",
         "DRAGE",
@@ -70,7 +80,7 @@ def test_drage_by_the_fully_rough_law(compare, tmp_path):
     path = tmp_path / "drage.inp"
     path.write_text(path.read_text().replace("VISCOSITY 1.1155", "VISCOSITY 0.002"))
     head = design_boosters(tmp_path / "drage.toml").stations.head_m[0]
-    compare("Head by the fully rough law, m", 45.97, head, within=0.1)
+    compare("Head with the fully rough law forced, m", 45.97, head, within=0.1)
 
 
 @pytest.mark.parametrize(

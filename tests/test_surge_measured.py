@@ -15,6 +15,22 @@ OPEN_VALVE = [
 ]
 
 
+def bergant_rig(model, velocity, duration, **physics):
+    path = model(
+        junctions=f"IN 0 0 | END 2.05 0 | OUT 2.05 {velocity * area(0.0221) * 1e3}",
+        reservoirs="TANK 22",
+        pipes="P IN END 37.23 22.1 0.0015",
+        valves="INLET TANK IN 22.1 TCV 0 0 | V END OUT 22.1 TCV 0 0",
+        options="UNITS LPS | HEADLOSS D-W",
+    )
+    study = {
+        "pipes": wave_speed(1319),
+        "events": [shut("V", over=0.009)],
+        "run": run(duration, 37.23 / 1319 / 32, **physics),
+    }
+    return simulate_surge(path, study)
+
+
 @pytest.mark.validation("measurement", "Bergant and Simpson (1999)")
 @pytest.mark.parametrize(
     ("velocity", "friction", "unit", "first", "collapse", "later"),
@@ -26,19 +42,7 @@ OPEN_VALVE = [
     ],
 )
 def test_column_separation(compare, model, velocity, friction, unit, first, collapse, later):
-    path = model(
-        junctions=f"IN 0 0 | END 2.05 0 | OUT 2.05 {velocity * area(0.0221) * 1e3}",
-        reservoirs="TANK 22",
-        pipes="P IN END 37.23 22.1 0.0015",
-        valves="INLET TANK IN 22.1 TCV 0 0 | V END OUT 22.1 TCV 0 0",
-        options="UNITS LPS | HEADLOSS D-W",
-    )
-    study = {
-        "pipes": wave_speed(1319),
-        "events": [shut("V", over=0.009)],
-        "run": run(0.55, 37.23 / 1319 / 32, friction=friction),
-    }
-    result = simulate_surge(path, study)
+    result = bergant_rig(model, velocity, 0.55, friction=friction)
     metres, largest = (
         result.node["pressure"]["END"],
         history(result, "END:cavity_volume_m3").idxmax(),
@@ -46,14 +50,29 @@ def test_column_separation(compare, model, velocity, friction, unit, first, coll
     pressure, case = metres if unit == "m" else metres * G + 101.3, f"{velocity} m/s, {friction}"
     closes = metres[largest:].gt(22).idxmax()
     compare(f"{case}: first peak, {unit}", first, pressure[:0.06].max(), rel=0.04)
-    if (velocity, friction) == (1.40, "steady"):
-        compare.report(f"{case}: collapse, s", collapse, closes)
-    else:
-        compare(f"{case}: collapse, s", collapse, closes, rel=0.04)
+    gap = 0.018 if (velocity, friction) == (1.40, "steady") else None
+    compare(f"{case}: collapse, s", collapse, closes, rel=0.04, known_miss=gap)
     compare(f"{case}: later peak, {unit}", later, pressure[largest:].max(), rel=0.1)
     compare.plot(
         pressure.to_frame(case), f"Pressure, {unit}", first, later, (collapse, pressure.iloc[0])
     )
+
+
+@pytest.mark.validation("measurement", "Bergant and Simpson (1999)")
+@pytest.mark.parametrize(
+    ("case", "physics", "gap"),
+    [
+        ("steady", {}, 280),
+        ("unsteady with gas", {"friction": "unsteady", "cavitation": "gas"}, None),
+    ],
+)
+def test_the_third_pulse_of_column_separation(compare, model, case, physics, gap):
+    """As digitised by the authors of rthym-moc."""
+    pressure = bergant_rig(model, 1.40, 0.9, **physics).node["pressure"]["END"] * G + 101.3
+    pulse, case = pressure.loc[0.55:], f"1.4 m/s, {case}"
+    compare(f"{case}: third pulse, kPa abs", 1871, pulse.max(), rel=0.1, known_miss=gap)
+    compare(f"{case}: third pulse, s", 0.729, pulse.idxmax(), rel=0.1)
+    compare.plot(pressure.to_frame(case), "Pressure, kPa abs", (0.729, 1871))
 
 
 def rig(gas_mass_fraction=None, open_valve=False, **changes):
@@ -75,14 +94,11 @@ def test_air_valve_rig(compare):
     start = pd.DataFrame({name: rig(**case)[0]["START"] for name, case in cases.items()})
     cut = 100 * (1 - start["Throttled"].max() / start["None"].max())
     compare("The throttled valve's cut in the peak, %", 30, cut, within=10)
-    compare.report(
-        "The open valve's peak over the steady pressure, kPa",
-        0,
-        start["Open"].max() - start["Open"].iloc[0],
-    )
+    over = start["Open"].max() - start["Open"].iloc[0]
+    compare("The open valve's peak over the steady pressure, kPa", 0, over)
     downstream = {"events": [shut("DOWNSTREAM", over=0.04)]}
     peaks = [rig(**downstream, **cases[name])[0]["END"].max() for name in ("Throttled", "None")]
-    compare.report("The valve's effect on a downstream closure, kPa", 0, peaks[0] - peaks[1])
+    assert peaks[0] == pytest.approx(peaks[1])
     compare.plot(start, "Pressure, kPa abs")
 
 
@@ -90,5 +106,6 @@ def test_air_valve_rig(compare):
 def test_the_rig_by_lax_wendroff(compare):
     inflow = 1e6 * history(rig(9.0984e-7)[1], "START:air_inflow_kg_s")
     compare("Peak air inflow, mg/s", 44, inflow.max(), rel=0.03)
-    compare.report("Air inflow on first opening, at 0.2 s, mg/s", 41.5, inflow[:0.2].iloc[-1])
+    first = inflow[:0.2].iloc[-1]
+    compare("Air inflow on first opening, at 0.2 s, mg/s", 41.5, first, rel=0.03, known_miss=3)
     compare.plot(inflow.to_frame("Throttled"), "Air inflow, mg/s", 41.5, 44)

@@ -20,10 +20,11 @@ from models import (
 )
 
 from epasurge import simulate_surge
+from epasurge.physics import walls
 
 
 @pytest.mark.parametrize("length", [1000, 1004])
-@pytest.mark.validation("formula", "Joukowsky's rise")
+@pytest.mark.validation("formula", "Joukowsky's a·v/g, and the period 4L/a")
 def test_instant_closure_gives_joukowsky_whatever_the_rounding(compare, model, length):
     path = model(
         junctions="END 0 0",
@@ -33,15 +34,37 @@ def test_instant_closure_gives_joukowsky_whatever_the_rounding(compare, model, l
     )
     result = simulate_surge(path, {"events": [shut("V")], "run": run(9, record=["END", "V"])})
     head, velocity = result.node["head"]["END"], result.link["flowrate"]["V"].iloc[0] / area(0.3)
-    compare(
-        "Rise and fall, m",
-        [1000 * velocity / G] * 2,
-        (head.max() - 200, 200 - head.min()),
-        rel=1e-3,
-    )
+    rise = 1000 * velocity / G
+    compare(f"{length} m of pipe: rise, m", rise, head.max() - 200, rel=1e-3)
+    compare(f"{length} m of pipe: fall, m", rise, 200 - head.min(), rel=1e-3)
     rises = head.index[1:][np.diff(head > 201, prepend=False)[1:] & (head > 201).to_numpy()[1:]]
-    compare("Period, s", [4, 4], np.diff(rises), rel=1e-6)
-    compare.plot(head.to_frame(), "Head, m", 200 + 1000 * velocity / G)
+    # Both lengths round to 100 reaches, so the longer pipe's period is 0.4% short.
+    assert np.diff(rises) == pytest.approx([4, 4], rel=1e-6)
+    compare(
+        f"{length} m of pipe: period at a step of 0.01 s, s",
+        4 * length / 1000,
+        np.diff(rises).mean(),
+        rel=1e-3,
+        known_miss=0.017 if length == 1004 else None,
+    )
+    compare.plot(head.to_frame(f"{length} m"), "Head, m", 200 + rise)
+
+
+@pytest.mark.validation("design", "Drage (Milovac 2024)")
+def test_milovacs_joukowsky_rise(compare, model):
+    """1.13 m/s stops at once in DN150 steel with a 5 mm wall, E 200 GPa and K 2.07 GPa."""
+    speed = walls.wave_speed(
+        walls.wall_stretch(0.15, 0.005, walls.Material(200e9, 0.3)), 2.07e9, 1e3
+    )
+    path = model(
+        junctions=f"END 0 {1.13 * area(0.15) * 1e3}",
+        reservoirs="IN 200",
+        pipes=f"P IN END 2089 150 {SMOOTH}",
+    )
+    study = {"pipes": wave_speed(speed), "events": [stop_demand("END")], "run": run(3)}
+    end = simulate_surge(path, study).nodes.loc["END"]
+    rise = end.head_max_m - end.head_initial_m
+    compare("Joukowsky's rise, simulated with no friction, m", 144.76, rise, rel=1e-3)
 
 
 def book_method(reaches):
@@ -84,22 +107,15 @@ def test_wylie_and_streeter_example_3_1(compare, model):
     ours, book = list(result.node["head"]["END"]), [143.49, 154.28, 165.79, 178.08, 191.11, 204.93]
     # The book's friction is first order: at its step that is 0.17 m short of where it converges.
     assert book_method(5) == pytest.approx(book, abs=0.01)
-    compare("Head at 0 to 0.3 s, m", book[:4], ours[:4], within=0.1)
-    compare.report("Head at 0.4 s, m", book[4], ours[4])
-    compare.report("Head at 0.5 s, m", book[5], ours[5])
     assert ours == pytest.approx(book_method(1000), abs=0.05)
-    compare(
-        "Head at 0.5 s by their method on 1000 reaches, m",
-        book_method(1000)[5],
-        ours[5],
-        within=0.05,
-    )
+    for k, gap in enumerate([None, None, None, None, 0.14, 0.18]):
+        compare(f"Head at {k / 10:g} s, m", book[k], ours[k], within=0.1, known_miss=gap)
     compare.plot(
         result.node["head"][["END"]], "Head, m", *zip(np.arange(6) / 10, book, strict=True)
     )
 
 
-@pytest.mark.validation("solver", "A summit, 50 by 5 mm valve: a separate solver")
+@pytest.mark.validation("unpublished", "Unnamed solver: a summit, 50 by 5 mm air valve")
 def test_summit_with_a_throttled_air_valve(compare, model):
     result = simulate_surge(model(**SUMMIT), summit_study())
     top = result.nodes.loc["TOP"]
@@ -109,14 +125,14 @@ def test_summit_with_a_throttled_air_valve(compare, model):
     compare.plot(result.node["pressure"][["TOP"]], "Pressure, m", 33.2)
 
 
-@pytest.mark.validation("solver", "A summit, 50 by 50 mm valve: a separate solver")
+@pytest.mark.validation("unpublished", "Unnamed solver: a summit, 50 by 50 mm air valve")
 def test_summit_with_a_wide_air_valve_slams(compare, model):
     result = simulate_surge(model(**SUMMIT), summit_study("50 mm"))
     compare("Slam, m", 60, result.nodes.pressure_max_m["TOP"], rel=0.1)
     compare.plot(result.node["pressure"][["TOP"]], "Pressure, m", 60)
 
 
-@pytest.mark.validation("solver", "A summit, no valve: a separate solver")
+@pytest.mark.validation("unpublished", "Unnamed solver: a summit, no air valve")
 def test_summit_with_no_valve_parts_the_column(compare, model):
     result = simulate_surge(model(**SUMMIT), summit_study(None))
     assert result.nodes.pressure_min_m["TOP"] == pytest.approx(-10.14, abs=0.03)
@@ -144,7 +160,7 @@ def vessel_main(model, length, diameter, flow, upstream, downstream):
     )
 
 
-@pytest.mark.validation("solver", "M. Abokhatwa's vessel on a 12 km main")
+@pytest.mark.validation("solver", "M. Abokhatwa's solver: a vessel")
 def test_vessel_on_abokhatwas_main(compare, model):
     vessel = {
         "node": "IN",
@@ -162,15 +178,17 @@ def test_vessel_on_abokhatwas_main(compare, model):
     }
     result = simulate_surge(vessel_main(model, 12000, 0.8, 0.7, 85.0, 44.8), study)
     pipe, device = result.pipes.loc["P"], result.devices.iloc[0]
-    compare("Extreme heads, m", (4.3, 119.2), (pipe.head_min_m, pipe.head_max_m), within=1)
-    gas = (device.gas_volume_min_m3, device.gas_volume_max_m3)
-    compare("Extreme gas volumes, m³", (2.71, 16.17), gas, rel=0.02)
+    compare("Lowest head, m", 4.3, pipe.head_min_m, within=1)
+    compare("Highest head, m", 119.2, pipe.head_max_m, within=1)
+    compare("Least gas, m³", 2.71, device.gas_volume_min_m3, rel=0.02)
+    compare("Most gas, m³", 16.17, device.gas_volume_max_m3, rel=0.02)
     compare.plot(history(result, "IN:gas_volume_m3").to_frame("IN"), "Gas, m³", 2.71, 16.17)
 
 
 @pytest.mark.parametrize(("protected", "expected"), [(True, (271, 528)), (False, (267, 535))])
-@pytest.mark.validation("solver", "Stephenson's (2002) 18 km main")
-def test_stephensons_main(compare, model, protected, expected):
+@pytest.mark.validation("unpublished", "Unnamed solver: an 18 km main")
+def test_the_main_with_a_hand_sized_vessel(compare, model, protected, expected):
+    """The vessel is sized by Stephenson's (2002) rules. The extremes are not known to be his."""
     static, friction = 410 - 10.33, 0.012 * 18000 / 0.9 * 1.4**2 / (2 * G)
     vessel = {
         "node": "IN",
@@ -185,12 +203,13 @@ def test_stephensons_main(compare, model, protected, expected):
         {"vessels": [vessel] * protected, "events": [stop_demand("IN")], "run": run(300, 0.05)},
     )
     node = result.nodes.loc["IN"]
-    what = f"Extremes with {'its' if protected else 'no'} vessel, m abs"
-    compare(what, expected, (node.head_min_m + 10.33, node.head_max_m + 10.33), rel=0.03)
+    case = "With a vessel by Stephenson's rules" if protected else "With no vessel"
+    compare(f"{case}: lowest head, m abs", expected[0], node.head_min_m + 10.33, rel=0.03)
+    compare(f"{case}: highest head, m abs", expected[1], node.head_max_m + 10.33, rel=0.03)
     compare.plot(result.node["head"][["IN"]] + 10.33, "Head, m abs", *expected)
 
 
-@pytest.mark.validation("design", "Drage's start-up (Milovac 2024)")
+@pytest.mark.validation("unpublished", "Our own arithmetic: Drage's start-up")
 def test_drage_start_up_shows_the_inertia_that_its_table_omits(compare, model):
     """Milovac ramps head to 50.1 m and flow to 20.1 L/s over 30 s, and gets 22.3 m at 20 s."""
     path = model(
@@ -220,5 +239,5 @@ def test_drage_start_up_shows_the_inertia_that_its_table_omits(compare, model):
     assert at(pressure, 0) == pytest.approx(-3.1, abs=0.05)
     assert inertia == pytest.approx(8, abs=0.1)
     mean = pressure[20 - half_period : 20 + half_period].mean()
-    compare("Its 22.3 m at 20 s, less the inertia head", 22.3 - inertia, mean, within=1)
+    compare("Milovac's 22.3 m at 20 s less our inertia head, m", 22.3 - inertia, mean, within=1)
     compare.plot(pressure.to_frame(), "Pressure, m", (0, -3.1), (10, 11.6), (20, 22.3), (30, 29))

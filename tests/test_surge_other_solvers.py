@@ -1,0 +1,72 @@
+"""Pumps and devices against other solvers. The studies are in cases/.
+
+SAP2 is K. Sridharan's surge program (IISc Bangalore).
+"""
+
+from pathlib import Path
+
+import pytest
+
+from epasurge import simulate_surge
+
+CASES = Path(__file__).parent / "cases"
+
+
+def pump_shares(result):
+    """Flow and speed of the first pump, in % of the steady ones."""
+    series = result.tables["series"].set_index("time_s")[["PU1:flow_m3_s", "PU1:speed"]]
+    return (100 * series / series.iloc[0]).set_axis(["Flow", "Speed"], axis=1)
+
+
+@pytest.mark.validation("solver", "SAP2: radial pumps run away")
+def test_radial_pumps_run_away(compare):
+    result = simulate_surge(CASES / "runaway_radial.toml")
+    pump, node = pump_shares(result), result.nodes.loc["N"]
+    compare("Flow turns, s", 8.21, pump.Flow.lt(0).idxmax(), rel=0.03)
+    compare("Least flow, % of steady", -84.6, pump.Flow.min(), within=3)
+    compare("Least speed, % of steady", -133.0, pump.Speed.min(), within=3)
+    compare("Lowest head at the pumps, m", -3.24, node.head_min_m, within=0.5, known_miss=1.1)
+    compare("Highest head at the pumps, m", 92.89, node.head_max_m, within=2.5, known_miss=3.3)
+    compare.plot(pump, "% of steady", -84.6, -133.0)
+
+
+@pytest.mark.validation("solver", "SAP2: axial pumps run away")
+def test_axial_pumps_run_away(compare):
+    """With the built-in four quadrants, which are a radial pump's."""
+    pump = pump_shares(simulate_surge(CASES / "runaway_axial.toml"))
+    compare("Flow turns, s", 16.0, pump.Flow.lt(0).idxmax(), rel=0.03, known_miss=2.2)
+    compare("Least flow, % of steady", -142.3, pump.Flow.min(), within=4, known_miss=95)
+    compare("Least speed, % of steady", -130.8, pump.Speed.min(), within=4, known_miss=35)
+    compare.plot(pump, "% of steady", -142.3, -130.8)
+
+
+@pytest.mark.validation("solver", "SAP2: check valves shut 0.5 s late")
+def test_late_check_valves(compare):
+    """SAP2's valves stay shut. Ours open again, and each slam feeds the next."""
+    result = simulate_surge(CASES / "late_check_valve.toml")
+    flow, heads = pump_shares(result).Flow, result.node["head"]
+    first_wave = flow.lt(0).idxmax() + 0.5 + 2 * 3515 / 940.1
+    compare("Flow at the first slam, % of steady", -17.0, flow.loc[:first_wave].min(), within=3)
+    compare("First slam at mid-line, m", 107.0, heads.M_1758.loc[:first_wave].max(), within=2.5)
+    peak = result.nodes.head_max_m["N"]
+    compare("Highest head at the pumps, m", 147, peak, within=2.5, known_miss=100)
+    compare.plot(heads[["N"]], "Head, m", 147)
+
+
+@pytest.mark.validation("solver", "SAP2's manual, example 5: feed tanks")
+def test_feed_tanks(compare):
+    result = simulate_surge(CASES / "feed_tanks.toml")
+    tanks, node = result.devices.set_index("node"), result.nodes.loc["M_5988"]
+    drawdown = tanks.level_max_m - tanks.level_min_m
+    compare("Drawdown at 62 m, m", 2.75, drawdown["M_62"], rel=0.03)
+    compare("Drawdown at 7360 m, m", 1.17, drawdown["M_7360"], rel=0.03)
+    compare("Lowest head at 5988 m, m", 329.62, node.head_min_m, within=0.5)
+    compare("Highest head at 5988 m, m", 373.37, node.head_max_m, within=0.5)
+
+
+@pytest.mark.parametrize(("cavities", "peak"), [("vapour", 143), ("gas", 127)])
+@pytest.mark.validation("solver", "M. Abokhatwa's solver: a relief valve")
+def test_relief_valve(compare, cavities, peak):
+    result = simulate_surge(CASES / "relief_valve.toml", {"run": {"cavitation": cavities}})
+    highest = result.pipes.head_max_m["P"]
+    compare(f"Highest head with {cavities} cavities, m", peak, highest, within=1.5)
