@@ -27,9 +27,6 @@ def measure_coverage(folders: list[Path]) -> Coverage:
     passed, examples = True, epasurge.list_examples()
     for name, words, event in CASES:
         found = [path for folder in folders for path in folder.glob(f"{name}.inp")]
-        if name not in examples and not found:
-            rows.append(f"| {name} | Not run: no folder holds it | | | | |")
-            continue
         model = name if name in examples else found[0]
         chosen = epasurge.simulate_surge(model, {"events": [event]})
         run, accuracy = chosen.summary["run"], chosen.summary["accuracy"]
@@ -41,6 +38,6 @@ def measure_coverage(folders: list[Path]) -> Coverage:
         rows.append(
             f"| {name} | {words} | {run['time_step_s']:g} s | "
             f"{'Yes' if accuracy['converged'] else 'No'} | {accuracy['head_error_m']:.2f} m | "
-            f"{covered:.1%} |"
+            f"{covered:.1%}{'' if covered >= LEAST_COVERED else ' **Miss**'} |"
         )
     return Coverage("\n".join(rows), passed)
