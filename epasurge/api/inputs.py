@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from epasurge.errors import InputError
 from epasurge.network import examples
 from epasurge.network.case import Case
-from epasurge.network.loading import Model, locate, open_case, study_of
+from epasurge.network.loading import Model, locate, open_case, open_network, study_of
+from epasurge.network.model import Network
 from epasurge.progress import Progress, no_progress
 from epasurge.report.folder import write_new_file
 from epasurge.report.starter import starter_study
@@ -24,6 +25,10 @@ Settings: TypeAlias = Study | Mapping[str, Any] | None
 
 
 def case_of(model: Model, study: Settings, progress: Progress = no_progress) -> Case:
+    return open_case(*_opened(model, study), progress)
+
+
+def _opened(model: Model, study: Settings) -> tuple[Network, Study]:
     """`study` is laid over whatever study `model` is or names, table by table."""
     base, study_file = study_of(model)
     if isinstance(study, Study):
@@ -42,7 +47,8 @@ def case_of(model: Model, study: Settings, progress: Progress = no_progress) -> 
         raise InputError(
             "No model was given. Pass a path, an example's name, a Study or a WaterNetworkModel."
         )
-    return open_case(base.changed(**study) if study else base, study_file, in_memory, progress)
+    whole = base.changed(**study) if study else base
+    return open_network(whole, study_file, in_memory), whole
 
 
 def load_study(path: str | PathLike[str]) -> Study:
@@ -70,7 +76,7 @@ def load_network(model: Model, study: Settings = None) -> WaterNetworkModel:
     """
     from epasurge.network.wntr_bridge import to_wntr
 
-    return to_wntr(case_of(model, study).network)
+    return to_wntr(_opened(model, study)[0])
 
 
 def init_study(

@@ -24,7 +24,8 @@ from epasurge.network.engine import (
 )
 from epasurge.network.inp_errors import explain
 from epasurge.network.inp_mends import as_epanet_22
-from epasurge.network.inp_text import MAX_TOKENS, InpText
+from epasurge.network.inp_remarks import note_options, note_silent_readings
+from epasurge.network.inp_text import InpText
 from epasurge.network.model import (
     FileUnits,
     Floats,
@@ -145,17 +146,8 @@ def _read(text: InpText, name: str, notes: Notes) -> Network:
             duration=float(engine.time(Time.DURATION)),
             notes=notes,
         )
-        gravity = engine.option(Option.SPECIFIC_GRAVITY)
-    if abs(gravity - 1) > 0.005:
-        notes.add(
-            "warning",
-            "specific_gravity",
-            (),
-            "The model's specific gravity is {gravity:.3f}. Pressures here are head less "
-            "elevation, and devices are sized for water.",
-            gravity=gravity,
-        )
-    _note_silent_readings(network)
+        note_options(engine, network)
+    note_silent_readings(network)
     return network
 
 
@@ -259,49 +251,3 @@ def _tank(engine: Engine, node: int) -> Tank:
         diameter=value(NodeValue.TANK_DIAMETER) * unit,
         volume_curve=engine.curve(curve) * [unit, unit**3] if curve else None,
     )
-
-
-def _note_silent_readings(network: Network) -> None:
-    """Say where EPANET takes a file in a way that its author may not expect, and says nothing."""
-    text, notes = network.text, network.notes
-
-    def warn(code: str, lines: list[int], template: str) -> None:
-        if lines:
-            notes.add("warning", code, (), f"Line {{lines:ids}}: {template}", lines=lines)
-
-    warn(
-        "values_dropped",
-        [x.number for x in text.data("PATTERNS") if len(x.tokens) > MAX_TOKENS],
-        f"EPANET reads only {MAX_TOKENS} values on a line, the id among them, and drops the rest. "
-        "Split the pattern over several lines.",
-    )
-    warn(
-        "values_missing",
-        [x.number for x in text.data("PIPES") if len(x.tokens) < 6]
-        + [x.number for x in text.data("VALVES") if len(x.tokens) < 6]
-        + [x.number for x in text.data("JUNCTIONS") if len(x.tokens) < 2],
-        "values are missing, and EPANET has put its own defaults there. Fill them in.",
-    )
-    after_end = [x.number for x in text.lines if x.section == "END" and x.is_heading][1:2]
-    warn(
-        "text_after_end",
-        after_end,
-        "EPANET reads nothing after [END]. Move [END] to the last line.",
-    )
-    if not any(x.tokens[0].upper().startswith(b"UNIT") for x in text.data("OPTIONS")):
-        notes.add(
-            "warning",
-            "units_missing",
-            (),
-            "The file gives no UNITS, so it is read in GPM, feet and inches, as EPANET does. If it "
-            "is metric, add UNITS LPS under [OPTIONS].",
-        )
-    if text.guessed:
-        accented = [name for name in network.nodes.ids + network.links.ids if not name.isascii()]
-        if accented:
-            notes.assume(
-                "The model is not UTF-8, and was read as {page}, giving ids such as {ids:ids}. If "
-                "they look wrong, set its encoding.",
-                page=text.encoding,
-                ids=accented[:3],
-            )

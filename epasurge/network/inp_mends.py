@@ -94,13 +94,39 @@ def _unordered_curves(text: InpText) -> Changes:
     for line in text.data("CURVES"):
         if len(line.tokens) > 2 and _NUMBER.fullmatch(line.tokens[1]):
             points[line.tokens[0]].append(line)
-    changes = {}
+    changes: Changes = {}
     for name, lines in points.items():
         xs = [float(line.tokens[1]) for line in lines]
         if name not in hydraulic and any(b <= a for a, b in pairwise(xs)):
             ordered = [line for _, line in sorted(dict(zip(xs, lines, strict=True)).items())]
             changes |= {line: _commented(line) for line in lines} | {lines[0]: ordered}
     return changes
+
+
+def _repeated_points(text: InpText) -> Changes:
+    """Not of a pump's curve, whose count of points sets its shape."""
+    heads = {token for line in text.data("PUMPS") for token in line.tokens[3:]}
+    lines = [line for line in text.data("CURVES") if line.tokens[0] not in heads]
+    return {b: _commented(b) for a, b in pairwise(lines) if a.tokens[:3] == b.tokens[:3]}
+
+
+def _replaced(text: InpText, section: str, column: int, wrong: bytes, right: bytes) -> Changes:
+    return {
+        line: [_as(line, *line.tokens[:column], right, *line.tokens[column + 1 :])]
+        for line in text.data(section)
+        if len(line.tokens) > column and re.fullmatch(wrong, line.tokens[column])
+    }
+
+
+def _smooth_pipes(text: InpText) -> Changes:
+    laws = [
+        x.tokens[-1].upper() for x in text.data("OPTIONS") if x.tokens[0].upper()[:5] == b"HEADL"
+    ]
+    return _replaced(text, "PIPES", 5, rb"0*\.?0+\.?", b"1e-9") if laws[-1:] == [b"D-W"] else {}
+
+
+def _negative_losses(text: InpText) -> Changes:
+    return _replaced(text, "VALVES", 6, rb"-[\d.]+", b"0")
 
 
 _MENDS: tuple[tuple[Callable[[InpText], Changes], str, str], ...] = (
@@ -128,6 +154,23 @@ _MENDS: tuple[tuple[Callable[[InpText], Changes], str, str], ...] = (
         "stale_tag",
         "the tag is on no node or link of the model, or is empty, so it was skipped. Delete it to "
         "open the file in EPANET 2.3.",
+    ),
+    (
+        _smooth_pipes,
+        "zero_roughness",
+        "a roughness of zero was read as a perfectly smooth pipe, as EPANET 2.2 does. If it is a "
+        "placeholder, give the real one.",
+    ),
+    (
+        _negative_losses,
+        "negative_minor_loss",
+        "a valve's negative minor loss was read as none, as EPANET 2.2 does. Correct it.",
+    ),
+    (
+        _repeated_points,
+        "curve_point_repeated",
+        "the curve's point repeats the last, and was skipped. Delete it to open the file in "
+        "EPANET 2.3.",
     ),
     (
         _unordered_curves,

@@ -52,12 +52,10 @@ def study_of(model: Model) -> tuple[Study, Path | None]:
     return Study(model=model if path != Path(fspath(model)) else str(path.absolute())), None
 
 
-def open_case(
-    study: Study,
-    study_file: Path | None = None,
-    wntr_model: WaterNetworkModel | None = None,
-    progress: Progress = no_progress,
-) -> Case:
+def open_network(
+    study: Study, study_file: Path | None = None, wntr_model: WaterNetworkModel | None = None
+) -> Network:
+    """With its surveys, and nothing solved."""
     if wntr_model is not None:
         from epasurge.network.wntr_bridge import network_from_wntr
 
@@ -87,12 +85,10 @@ def open_case(
     hashes = {path.name: sha256(path.read_bytes()).hexdigest() for path in read if path.is_file()}
     if wntr_model is not None:
         hashes["The WNTR model, as an .inp file"] = sha256(network.text.content).hexdigest()
-    return _with_period(
-        replace(network, surveys=surveys, files=read, hashes=hashes), study, progress
-    )
+    return replace(network, surveys=surveys, files=read, hashes=hashes)
 
 
-def _with_period(network: Network, study: Study, progress: Progress) -> Case:
+def open_case(network: Network, study: Study, progress: Progress = no_progress) -> Case:
     """The period's flows tell which pipes are rising mains, so it is solved first."""
     _laid(network, None, study)  # a wrong id is refused before the work
     period = None
@@ -116,7 +112,7 @@ def reopened(case: Case, study: Study) -> Case:
         return one.encoding, one.profile, surveys, one.air if case.network.is_profile else None
 
     if reading(study) != reading(case.study):
-        return open_case(study)
+        return open_case(open_network(study), study)
     if (study.reservoirs, started_pumps(study)) == (
         case.study.reservoirs,
         started_pumps(case.study),

@@ -12,7 +12,8 @@ from wntr.network import WaterNetworkModel
 from epasurge.errors import EpasurgeError, InputError
 from epasurge.network.inp import load_inp
 from epasurge.network.model import Floats, Network
-from epasurge.network.steady import HOUR, SteadyState, solve_period
+from epasurge.network.period import solve_period
+from epasurge.network.steady import HOUR, SteadyState
 from epasurge.network.wntr_only import note_what_epanet_lacks
 from epasurge.network.wntr_reading import read_model
 from epasurge.network.wntr_writing import written
@@ -54,7 +55,7 @@ def _heads(network: Network) -> dict[float, Floats]:
         heads[state.time] = np.where(state.supplied & state.converged, state.head, np.nan)
         return len(heads) > most
 
-    solve_period(network, keep)
+    solve_period(network, keep, emitter_inflow=True)
     return heads
 
 

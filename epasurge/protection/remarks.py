@@ -15,7 +15,15 @@ from epasurge.protection.trials import MOST_GAS, Trial
 if TYPE_CHECKING:
     from epasurge.protection.design import Protection, Stage
 
-NOT_SCREENED = ("unusable_steady_state", "surge_not_run", "no_event")
+NOT_SCREENED = (
+    "unusable_steady_state",
+    "unusable_steps",
+    "period_cut_short",
+    "chattering_tanks",
+    "emitter_inflow",
+    "surge_not_run",
+    "no_event",
+)
 _MOST_NAMED = 4
 _FAULTS = {
     "vessel_empty": "a vessel empties",

@@ -155,7 +155,7 @@ def _report(events: list[Screened], notes: Notes) -> None:
         for hour in (event, *event.other_hours):
             if hour.outcome.error:
                 notes.add(
-                    "error" if hour is event else "warning",
+                    "error",
                     "surge_not_run",
                     hour.scenario.elements,
                     "{what} could not be simulated: {error}",

@@ -29,6 +29,12 @@ _UNREAD = {"screen", "protect", "booster"} | {
 _FELT = 1e-6
 _CAVEATS = {
     "not_settled": "In {count:#case}, the run ended too soon to be sure. Give a longer duration.",
+    "reservoir_pipe_decides": (
+        "In {count:#case}, the verdict rests on where a pipe meets a reservoir. Set "
+        "pipe_elevation under [[reservoirs]]."
+    ),
+    "air_curve_exceeded": "In {count:#case}, an air valve works past the end of its curve.",
+    "device_idle": "In {count:#case}, a device is shut off or cut off, and so is idle.",
     "coarse_step": "In {count:#case}, the step is coarse for the event. Give a shorter time_step.",
 }
 _UNKNOWNS = {

@@ -10,7 +10,9 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from epasurge.network.case import Case
-from epasurge.network.model import LinkKind
+from epasurge.network.engine import FOOT
+from epasurge.network.model import LinkKind, Network
+from epasurge.network.reservoirs import guessed_reservoirs
 from epasurge.network.solution_faults import unusable_state
 from epasurge.study.file import is_bare_name, path_from
 from epasurge.study.schema import FORMAT
@@ -44,6 +46,22 @@ def _toml(value: object) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
+def _reservoirs(network: Network) -> list[tuple[str, str, bool]]:
+    """Those whose pipe is guessed: the id, the elevation that is taken, and whether it climbs."""
+    size, unit = (FOOT, "ft") if network.units == "us" else (1.0, "m")
+    links, rows = network.links, []
+    for node in guessed_reservoirs(network)[:_MOST_LISTED].tolist():
+        taken = min(
+            network.end_elevations[link, int(links.end[link] == node)]
+            for link in network.links_at[node]
+            if links.is_pipe[link]
+        )
+        rows.append(
+            (network.nodes.ids[node], f"{taken / size:.6g} {unit}", network.reservoirs[node].climbs)
+        )
+    return rows
+
+
 def starter_study(case: Case, folder: Path) -> str:
     """The text of a study that runs as it is from `folder`."""
     network, study, links, nodes = case.network, case.study, case.network.links, case.network.nodes
@@ -71,6 +89,7 @@ def starter_study(case: Case, folder: Path) -> str:
         layout=given.get("profile", {}),
         pipe=next(iter(links.named(np.flatnonzero(links.is_pipe))), "P1"),
         tags=sorted({tag for tag in links.tags if tag}),
+        reservoirs=_reservoirs(network),
         pumps=links.named(pumps),
         valves=[
             (links.ids[k], LinkKind(links.kind[k]).name)

@@ -20,8 +20,10 @@ _RECORD = record_type(
     "area_out area_release area_throttled throttle_at throttled spring delay waited "
     # The head in the pocket's last step, and the time at which it closed.
     "last_head closed_at "
-    # The latest pocket's greatest volume and its steps, then the worst slam and its pocket.
-    "pocket_volume pocket_steps spike spike_volume "
+    # The latest pocket's greatest volume and its steps, and the slam of the largest pocket.
+    "pocket_volume pocket_steps spike "
+    # The hardest slam of any pocket that counts, and that pocket's volume.
+    "hardest hardest_volume "
     # The greatest differentials that air passed at, and the last points of the maker's curves.
     "deepest highest curve_in curve_out",
     tables="areas_in areas_out",
@@ -81,15 +83,20 @@ def _follow_pocket(valve: Record, pressure: float) -> None:
     valve.deepest = max(valve.deepest, valve.atmosphere - valve.spring - pressure)
     if not valve.throttled and valve.pocket_steps >= _LEAST_STEPS:
         valve.highest = max(valve.highest, pressure - valve.atmosphere)
-    if valve.spike_volume < _LEAST_SHARE * valve.volume:
-        valve.spike, valve.spike_volume = 0.0, 0.0
+    if valve.volume > valve.volume_max:
+        valve.spike = 0.0
+    if valve.hardest_volume < _LEAST_SHARE * valve.volume:
+        valve.hardest, valve.hardest_volume = 0.0, 0.0
 
 
 @inlined
 def _note_slam(valve: Record, rise: float) -> None:
-    matters = valve.pocket_volume >= _LEAST_SHARE * valve.volume_max
-    if matters and valve.pocket_steps >= _LEAST_STEPS and rise > valve.spike:
-        valve.spike, valve.spike_volume = rise, valve.pocket_volume
+    if valve.pocket_steps < _LEAST_STEPS:
+        return
+    if valve.pocket_volume >= valve.volume_max:
+        valve.spike = max(valve.spike, rise)
+    if valve.pocket_volume >= _LEAST_SHARE * valve.volume_max and rise > valve.hardest:
+        valve.hardest, valve.hardest_volume = rise, valve.pocket_volume
 
 
 @kernel
@@ -186,7 +193,7 @@ def _report(valve: Record, mount: Mount, notes: Notes) -> dict[str, float]:
         "gas_volume_max_m3": valve.volume_max,
         "air_inflow_max_kg_s": valve.inflow_max,
         "closing_spike_m": valve.spike,
-        "closing_pocket_m3": valve.spike_volume,
+        "closing_spike_max_m": valve.hardest,
     }
 
 

@@ -1,0 +1,93 @@
+"""EPANET 2.2, as WNTR ships it, called directly: the outside answer for steady states and fires."""
+
+import ctypes
+from contextlib import contextmanager
+
+import numpy as np
+from wntr.epanet.toolkit import ENepanet
+
+_ELEVATION, _HEAD, _ACCURACY, _TRIALS, _MULTIPLIER = 0, 10, 1, 0, 4
+_LPS_IN = (28.317, 28.317 / 448.831, 28.317 / 0.64632, 28.317 / 0.5382, 28.317 / 1.9837)
+_LPS_IN += (1.0, 1 / 60, 1e6 / 86400, 1 / 3.6, 1 / 86.4)
+
+
+class Epanet22:
+    def __init__(self, library, handle):
+        self._library, self._handle = library, handle
+        count, units = (
+            self._get("getcount", ctypes.c_int, 0),
+            self._get("getflowunits", ctypes.c_int),
+        )
+        self._metre, self._lps = (1.0 if units >= 5 else 0.3048), _LPS_IN[units]
+        self.ids = []
+        for node in range(1, count + 1):
+            self.call("getnodeid", node, name := ctypes.create_string_buffer(64))
+            self.ids.append(name.value.decode("latin-1"))
+
+    def call(self, name, *arguments):
+        values = [ctypes.c_double(a) if isinstance(a, float) else a for a in arguments]
+        code = getattr(self._library, f"EN_{name}")(self._handle, *values)
+        assert code < 100, f"EN_{name} gave error {code}"
+        return code
+
+    def _get(self, name, kind, *arguments):
+        self.call(name, *arguments, ctypes.byref(value := kind()))
+        return value.value
+
+    def _value(self, node, what):
+        return self._get("getnodevalue", ctypes.c_double, node + 1, what) * self._metre
+
+    def heads(self, ids):
+        index = {name: k for k, name in enumerate(self.ids)}
+        return np.array([self._value(index[name], _HEAD) for name in ids])
+
+    def solve(self):
+        """Whether it settled."""
+        self._get("runH", ctypes.c_long)
+        trials = self._get("getstatistic", ctypes.c_double, 0)
+        return trials <= self._get("getoption", ctypes.c_double, _TRIALS)
+
+    def steps(self):
+        """Solves each step of the period, and gives its time and whether it settled."""
+        self.call("openH")
+        self.call("initH", 0)
+        time = 0
+        while True:
+            yield time, self.solve()
+            if (step := self._get("nextH", ctypes.c_long)) <= 0:
+                return
+            time += step
+
+    def fire(self, name, lps):
+        """The pressure at a hydrant at the present time, demand-driven; NaN if it does not settle."""
+        node = self.ids.index(name)
+        self.call("addpattern", b"steady")
+        self.call("setdemandmodel", 0, 0.0, 1.0, 0.5)
+        base = lps / self._lps / self._get("getoption", ctypes.c_double, _MULTIPLIER)
+        self.call("adddemand", node + 1, base, b"steady", b"")
+        self.call("setoption", _TRIALS, 500.0)
+        self.call("setoption", _ACCURACY, 1e-5)
+        return self._value(node, _HEAD) - self._value(node, _ELEVATION) if self.solve() else np.nan
+
+
+@contextmanager
+def epanet22(path, folder):
+    library, handle = ENepanet(version=2.2).ENlib, ctypes.c_void_p()
+    library.EN_createproject(ctypes.byref(handle))
+    try:
+        assert library.EN_open(handle, bytes(path), bytes(folder / "epanet22.rpt"), b"") < 100
+        yield Epanet22(library, handle)
+    finally:
+        library.EN_close(handle)
+        library.EN_deleteproject(handle)
+
+
+def heads_by_time(path, folder, ids):
+    with epanet22(path, folder) as epanet:
+        return {time: epanet.heads(ids) for time, settled in epanet.steps() if settled}
+
+
+def fire_pressure(path, folder, time, hydrant, lps=10.0):
+    with epanet22(path, folder) as epanet:
+        assert time in (at for at, _ in epanet.steps())
+        return epanet.fire(hydrant, lps)
