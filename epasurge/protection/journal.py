@@ -9,7 +9,6 @@ import sqlite3
 import zlib
 from dataclasses import fields, is_dataclass
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ import numpy as np
 
 from epasurge.errors import InputError
 from epasurge.findings import Finding, Limit, Notes, Text
+from epasurge.network.library import engine_version
 from epasurge.network.model import Network
 from epasurge.protection.jobs import Extents, History, Job, Outcome
 from epasurge.transient.film import Film
@@ -35,7 +35,7 @@ _NOT_OF_A_RUN = {"model", "crs", "screen", "protect", "sweep", "booster"}
 @cache
 def code_digest() -> str:
     """It changes with any of this package's source, or with the engine."""
-    digest = hashlib.sha256(version("epyt").encode())
+    digest = hashlib.sha256(engine_version().encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
