@@ -5,8 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import secrets
+import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -81,6 +82,17 @@ def _uninterrupted() -> Iterator[None]:
         raise KeyboardInterrupt
 
 
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """Not one of tempfile's: they are private, and on Windows a file moved out of one stays so."""
+    staging = folder / f".epasurge-{secrets.token_hex(4)}"
+    staging.mkdir()
+    try:
+        yield staging
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
 def _swap_in(folder: Path, staging: Path, new: Iterable[str], stale: Iterable[str]) -> None:
     """Move the new files in and the old ones out; on a failure, move everything back."""
     moved: list[tuple[Path, Path]] = []
@@ -149,12 +161,12 @@ def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path]
             name: _digest(content) for name, content in files.items()
         }
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".epasurge-", dir=folder) as staging:
+        with _staging(folder) as staging:
             for name, content in {**files, MANIFEST: json.dumps(listed, indent=1).encode()}.items():
-                (Path(staging) / name).parent.mkdir(exist_ok=True)
-                (Path(staging) / name).write_bytes(content)
+                (staging / name).parent.mkdir(exist_ok=True)
+                (staging / name).write_bytes(content)
             with _uninterrupted():
-                _swap_in(folder, Path(staging), [*files, MANIFEST], stale)
+                _swap_in(folder, staging, [*files, MANIFEST], stale)
     except OSError as error:
         raise InputError(
             f"Results cannot be written in {folder}: {error.strerror}. Close any of its files "
