@@ -18,6 +18,20 @@ class SolverError(EpasurgeError):
     """A solver failed on input that looked sound. The message names the element and the time."""
 
 
+class OutOfMemoryError(SolverError, MemoryError):
+    """The message names the settings that decide how much is needed."""
+
+
+def out_of_memory(error: MemoryError) -> str:
+    if isinstance(error, OutOfMemoryError):
+        return str(error)
+    detail = f" ({error})" if str(error) else ""
+    return (
+        f"Memory ran out{detail}. Under [run], raise time_step, shorten duration, or list fewer "
+        "ids in record. Where many cases run at once, lower --workers."
+    )
+
+
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choice most like `word`, or lists a few when none is like it."""
     names = list(choices)

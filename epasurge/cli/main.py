@@ -27,7 +27,7 @@ from epasurge.cli.options import (
     with_option_groups,
 )
 from epasurge.cli.terminal import progress_bar, say, show_summary
-from epasurge.errors import InputError, SolverError
+from epasurge.errors import InputError, SolverError, out_of_memory
 from epasurge.progress import Progress
 from epasurge.study.quantities import TIME
 
@@ -300,6 +300,9 @@ def run() -> None:
     except (InputError, SolverError) as error:
         say(("error: ", "red"), str(error), error=True)
         sys.exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED)
+    except MemoryError as error:
+        say(("error: ", "red"), out_of_memory(error), error=True)
+        sys.exit(SOLVER_FAILED)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except Exception as error:

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Self
 
-from epasurge.errors import InputError, SolverError
+from epasurge.errors import InputError, SolverError, out_of_memory
 from epasurge.network.case import HIGHEST
 from epasurge.network.model import Network
 from epasurge.progress import COMPILING, Progress
@@ -129,7 +129,12 @@ class Batch:
                         finish(key, outcome)
         except BrokenExecutor as error:
             kept = " Run the same again to go on from the finished cases." if self._journal else ""
-            raise SolverError(f"The workers stopped: {str(error).splitlines()[0]}{kept}") from error
+            # A system that is short of memory kills a worker, and gives no reason.
+            cause = str(error).partition("\n")[0].rstrip(". ")
+            raise SolverError(
+                f"The workers stopped: {cause}. If memory ran out, lower --workers, or raise "
+                f"time_step under [run].{kept}"
+            ) from error
         finally:
             for future in running:
                 future.cancel()
@@ -142,5 +147,7 @@ def _result(future: Future[Outcome | None]) -> Outcome | None:
         raise
     except ImportError as error:
         raise InputError(f"A worker lacks epasurge ({error}). Install it on each.") from error
+    except MemoryError as error:
+        return Outcome(out_of_memory(error))
     except Exception as error:
         return Outcome(f"Its worker failed ({error!r}).")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pickle
 from threading import Lock
 
-from epasurge.errors import InputError
+from epasurge.errors import InputError, out_of_memory
 from epasurge.network.case import Case
 from epasurge.network.model import Network
 from epasurge.progress import Progress, no_progress
@@ -34,6 +34,8 @@ def guarded(job: Job, progress: Progress = no_progress) -> Outcome:
     """Even a fault of ours costs only its own case."""
     try:
         return run_job(job, progress)
+    except MemoryError as error:
+        return Outcome(out_of_memory(error))
     except Exception as error:
         return Outcome(f"epasurge itself failed ({error!r}).")
 
@@ -44,7 +46,7 @@ def work(
     """None asks for the network, as a `parcel`."""
     if code != code_digest():
         raise InputError(
-            "A worker has another version of epasurge or of epyt. Install the same on each."
+            "A worker has another version of epasurge or of EPANET. Install the same on each."
         )
     network = _held.get(digest)
     if network is None:

@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from epasurge.errors import InputError
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from epasurge.errors import InputError, OutOfMemoryError, out_of_memory
 
 MAX_POINTS = 20_000_000
 MAX_STEPS = 50_000_000
 MAX_WORK = 5e12
 """Points times steps: some hours of computing."""
 MAX_RECORDED = 200_000_000
+
+
+@contextmanager
+def memory_explained() -> Iterator[None]:
+    """A run within these limits may still be too large for the machine."""
+    try:
+        yield
+    except MemoryError as error:
+        raise OutOfMemoryError(out_of_memory(error)) from error
 
 
 def check_grid(points: float, steps: float, time_step: float) -> None:

@@ -32,6 +32,7 @@ _MOST_STEPS = 2_000_000
 _HEADWAY = 0.8
 
 
+@capacity.memory_explained()
 def simulate(
     case: Case,
     progress: Progress = no_progress,
