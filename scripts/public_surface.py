@@ -101,7 +101,7 @@ def study_keys() -> Facts:
     def walk(node: Mapping[str, Any], path: str) -> None:
         if "$ref" in node:
             node = schema["$defs"][node["$ref"].rpartition("/")[2]]
-        for inner in (*node.get("anyOf", ()), *node.get("oneOf", ())):
+        for inner in (*node.get("anyOf", ()), *node.get("oneOf", ()), *node.get("allOf", ())):
             walk(inner, path)
         if isinstance(node.get("items"), dict):
             walk(node["items"], path)
