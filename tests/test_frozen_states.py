@@ -1,9 +1,11 @@
-"""Frozen states and fires, against EPANET 2.2 run on a copy of the file."""
+"""Frozen states and fires, against EPANET run on a copy of the file."""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
-from epanet22 import fire_pressure, heads_by_time
-from models import EPYT, WNTR, codes, finding, inp_text
+from epanet import fire_pressure, heads_by_time
+from models import EPYT, WNTR, codes, finding
 
 from epasurge import design_boosters
 from epasurge.api.inputs import case_of
@@ -12,6 +14,7 @@ from epasurge.network import frozen
 from epasurge.network.frozen import freeze
 
 NEAR = 0.05
+OWN = Path(__file__).parents[1] / "networks"
 
 
 def random_town(rng):
@@ -109,29 +112,147 @@ def random_town(rng):
     )
 
 
-def frozen_gaps(case, expected, every=1):
-    """For each whole hour, how far its frozen state is from EPANET's."""
-    gaps = []
-    for state in [s for s in case.period.sound if s.time % 3600 == 0][::every]:
+def frozen_heads(case, most=30):
+    """By time, the heads of whole hours, each solved alone. NaN where cut off."""
+    states, heads = [state for state in case.period.sound if state.time % 3600 == 0], {}
+    for state in states[:: -(-len(states) // most)]:
         with freeze(case.network, state) as held:
-            again = held.solve()
-        gaps.append(np.abs(again.head - expected[state.time])[again.supplied].max())
-    return np.array(gaps)
+            again = held.solve(tight=True)
+        heads[state.time] = np.where(again.supplied, again.head, np.nan)
+    return heads
 
 
-def fire_gaps(case, copy, folder, most):
+def largest_gap(heads, expected):
+    return max(np.nanmax(np.abs(head - expected.get(time, np.inf))) for time, head in heads.items())
+
+
+def fire_gap(case, copy, folder, most, version):
     pressures = Pressures.of(case.network, case.period)
-    at = hydrants_to_try(pressures)
+    at, peak = hydrants_to_try(pressures), pressures.peak.time
     at = at[:: -(-len(at) // most)]
     ours = try_fires(pressures, case.study.limits, at).pressure[at]
     names = case.network.nodes.named(at)
-    return np.abs(ours - [fire_pressure(copy, folder, pressures.peak.time, n) for n in names])
+    return np.abs(ours - [fire_pressure(copy, folder, peak, n, version) for n in names]).max()
 
 
 @pytest.mark.parametrize("seed", range(400))
 def test_a_random_town(seed, model, tmp_path):
+    """2.3.5 lets some tanks pass their limits, and 2.2 sets off some controls that 2.3 does not.
+
+    So one of the two must agree throughout.
+    """
     sections, copied = random_town(np.random.default_rng(seed))
     case, copy = case_of(model(**sections), None), model(**copied)
-    gaps = frozen_gaps(case, heads_by_time(copy, tmp_path, case.network.nodes.ids))
-    assert len(gaps) == 11 and gaps.max() < NEAR
-    assert fire_gaps(case, copy, tmp_path, 6).max() < NEAR
+    heads, ids = frozen_heads(case), case.network.nodes.ids
+    gaps = {v: largest_gap(heads, heads_by_time(copy, tmp_path, ids, v)) for v in (2.2, 2.3)}
+    version = min(gaps, key=gaps.get)
+    assert len(heads) == 11 and gaps[version] < NEAR
+    assert fire_gap(case, copy, tmp_path, 6, version) < NEAR
+
+
+@pytest.mark.parametrize(
+    ("name", "version"),
+    [
+        *(("Net1", 2.2), ("Net3", 2.2), ("BWSN_Network_1", 2.2), ("L-TOWN", 2.2)),
+        *(("hilltown", 2.2), ("ky3", 2.2), ("Richmond_skeleton", 2.3), ("Net6", 2.3)),
+    ],
+)
+def test_a_public_network(name, version, tmp_path):
+    """The versions part on the last two: by 2 m on Richmond, and in when Net6's pumps switch."""
+    path = next(
+        found for root in (OWN, WNTR / "library", EPYT) for found in root.rglob(f"{name}.inp")
+    )
+    case = case_of(path, None)
+    expected = heads_by_time(path, tmp_path, case.network.nodes.ids, version)
+    assert largest_gap(frozen_heads(case, 8), expected) < NEAR
+    assert fire_gap(case, path, tmp_path, 2, version) < NEAR
+
+
+TWO_FEEDS = {
+    "junctions": "A 2 0 | B 0 3",
+    "reservoirs": "R 42 | SPARE 60",
+    "pipes": "P1 R A 100 300 120 | P2 A B 1500 100 120 | P3 SPARE B 50 150 120 0 CLOSED",
+}
+LATE_PEAK = {"patterns": "1 1 1 1 1 1 1.3 1 | S 0.95", "times": "DURATION 6"}
+# Each is the model, then what the copy changes, then the time of the peak.
+FIRES = {
+    "an empty tank": (
+        {
+            "junctions": "A 2 0 | B 0 3",
+            "reservoirs": "R 42",
+            "tanks": "T 45 1 0.5 4 3 0",
+            "pipes": "P1 R A 100 300 120 | P2 A B 1500 100 120 | P3 T B 50 150 120",
+            **LATE_PEAK,
+        },
+        {},
+        5,
+    ),
+    "pressure-driven demand": (
+        TWO_FEEDS | {"options": "UNITS LPS | DEMAND MODEL PDA | REQUIRED PRESSURE 40"},
+        {"options": "UNITS LPS"},
+        0,
+    ),
+    "a stopped pump with a pattern": (
+        {
+            "junctions": "A 2 0 | B 0 3",
+            "reservoirs": "R 0",
+            "tanks": "T 40 3 0 4 15 0",
+            "pipes": "P1 A B 100 200 120 | P2 T B 1500 100 120",
+            "pumps": "U R A HEAD C PATTERN S",
+            "curves": "C 20 45",
+            "controls": "LINK U CLOSED IF NODE T ABOVE 2",
+            **LATE_PEAK,
+        },
+        {},
+        5,
+    ),
+    "a disabled control": (
+        TWO_FEEDS | {"controls": "LINK P3 OPEN IF NODE B BELOW 20 DISABLED"},
+        {"controls": ""},
+        0,
+    ),
+    "an enabled control": (TWO_FEEDS | {"controls": "LINK P3 OPEN IF NODE B BELOW 20"}, {}, 0),
+    "a flow setting of zero": (
+        TWO_FEEDS
+        | LATE_PEAK
+        | {
+            "junctions": "A 2 0 | B 0 3 | C 0 0",
+            "pipes": "P1 R A 100 300 120 | P2 A B 1500 100 120 | P3 SPARE C 50 150 120",
+            "valves": "V C B 150 FCV 20 0",
+            "rules": "RULE 1 | IF SYSTEM TIME >= 2 | THEN VALVE V SETTING IS 0",
+        },
+        {},
+        5,
+    ),
+}
+
+
+@pytest.mark.parametrize(("sections", "changes", "hour"), FIRES.values(), ids=FIRES)
+def test_a_fire_has_epanets_pressure(sections, changes, hour, model, tmp_path):
+    found = design_boosters(model(**sections)).tables["pressures"].fire_pressure_before_m["B"]
+    expected = fire_pressure(model(**sections | changes), tmp_path, 3600 * hour, "B")
+    assert found == pytest.approx(expected, abs=NEAR)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"controls": "LINK P3 OPEN IF NODE B BELOW 20 | LINK P3 CLOSED IF NODE B ABOVE 45"},
+        {
+            "pipes": "P1 SPARE A 100 300 120 | P3 R B 50 150 120 0 CLOSED",
+            "valves": "V A B 150 FCV 5 0",
+        },
+    ],
+    ids=["controls that undo each other", "a valve that limits the flow"],
+)
+def test_a_fire_with_no_solution_is_no_pass(changes, model):
+    result = design_boosters(model(**TWO_FEEDS | changes))
+    assert finding(result, "fire_not_solved")["elements"] == ["B"]
+    assert result.verdict == "fail" and "no_booster_needed" not in codes(result)
+
+
+def test_nothing_is_designed_on_a_state_that_differs(model, monkeypatch):
+    monkeypatch.setattr(frozen, "_hold_links", lambda solver, state, strictly: None)
+    opened = TWO_FEEDS | LATE_PEAK | {"controls": "LINK P3 OPEN AT TIME 2"}
+    result = design_boosters(model(**opened))
+    assert codes(result, "error") == {"state_not_reproduced"} and result.stations.empty

@@ -9,11 +9,11 @@ import numpy as np
 
 from epasurge.boosters.crests import Crests
 from epasurge.boosters.critical import feed_path
-from epasurge.boosters.need import Pressures, Zone
+from epasurge.boosters.need import Pressures, Zone, two_way_links
 from epasurge.findings import Text
 from epasurge.network.frozen import Frozen, freeze
 from epasurge.network.model import Ints, LinkKind
-from epasurge.network.steady import SLACK, SteadyState
+from epasurge.network.steady import SLACK, SteadyState, joined_to
 from epasurge.physics.sizes import BORES
 from epasurge.study.settings import Limits
 
@@ -131,7 +131,17 @@ def diagnose(before: Pressures, zone: Zone, limits: Limits) -> Diagnosis:
             remedy := _raise_setting(frozen, state, path[-1], nodes, required, before, limits)
         ):
             return Diagnosis("PRV setting", remedy)
-        if origin in network.tanks and _cannot_refill(before, origin):
+        # An empty tank feeds nothing, so the way to it is not on the path.
+        zone_nodes = joined_to(
+            network, two_way_links(before), np.isin(network.nodes.ids, zone.customers)
+        )
+        tanks = [
+            node
+            for node, tank in network.tanks.items()
+            if node == origin
+            or (zone_nodes[node] and state.pressure[node] <= tank.min_level + SLACK)
+        ]
+        if any(_cannot_refill(before, tank) for tank in tanks):
             return Diagnosis("tank that does not refill", None)
         if state.head[origin] - network.nodes.elevation[nodes].max() < required:
             return Diagnosis("high ground", None)

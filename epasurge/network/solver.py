@@ -126,7 +126,12 @@ class Solver:
             return state
         tight = self.read(state.time, True, state.needed_more_trials)
         better = self.engine.number("getstatistic", RELATIVE_ERROR) <= error
-        return tight if better and tight.sound else state
+        # Solving again applies the controls again, and one may then undo another.
+        by_itself = self._on_pressure_valve & state.has_setting
+        by_itself |= self.network.links.kind == LinkKind.CHECK_PIPE
+        moved = (tight.state == LinkState.CLOSED) != (state.state == LinkState.CLOSED)
+        same = not (moved & ~by_itself).any() and np.array_equal(tight.setting, state.setting)
+        return tight if better and same and tight.sound else state
 
     def read(self, time: float, converged: bool, retried: bool) -> SteadyState:
         engine, network, unit = self.engine, self.network, self.engine.flow_unit

@@ -1,4 +1,4 @@
-"""EPANET 2.2, as WNTR ships it, called directly: the outside answer for steady states and fires."""
+"""EPANET 2.2 or 2.3, called directly: the outside answer for steady states and fires."""
 
 import ctypes
 from contextlib import contextmanager
@@ -6,12 +6,14 @@ from contextlib import contextmanager
 import numpy as np
 from wntr.epanet.toolkit import ENepanet
 
+from epasurge.network.library import library as newer_library
+
 _ELEVATION, _HEAD, _ACCURACY, _TRIALS, _MULTIPLIER = 0, 10, 1, 0, 4
 _LPS_IN = (28.317, 28.317 / 448.831, 28.317 / 0.64632, 28.317 / 0.5382, 28.317 / 1.9837)
 _LPS_IN += (1.0, 1 / 60, 1e6 / 86400, 1 / 3.6, 1 / 86.4)
 
 
-class Epanet22:
+class Epanet:
     def __init__(self, library, handle):
         self._library, self._handle = library, handle
         count, units = (
@@ -71,23 +73,24 @@ class Epanet22:
 
 
 @contextmanager
-def epanet22(path, folder):
-    library, handle = ENepanet(version=2.2).ENlib, ctypes.c_void_p()
+def opened(path, folder, version):
+    library = ENepanet(version=2.2).ENlib if version == 2.2 else newer_library()
+    handle = ctypes.c_void_p()
     library.EN_createproject(ctypes.byref(handle))
     try:
-        assert library.EN_open(handle, bytes(path), bytes(folder / "epanet22.rpt"), b"") < 100
-        yield Epanet22(library, handle)
+        assert library.EN_open(handle, bytes(path), bytes(folder / "epanet.rpt"), b"") < 100
+        yield Epanet(library, handle)
     finally:
         library.EN_close(handle)
         library.EN_deleteproject(handle)
 
 
-def heads_by_time(path, folder, ids):
-    with epanet22(path, folder) as epanet:
+def heads_by_time(path, folder, ids, version=2.2):
+    with opened(path, folder, version) as epanet:
         return {time: epanet.heads(ids) for time, settled in epanet.steps() if settled}
 
 
-def fire_pressure(path, folder, time, hydrant, lps=10.0):
-    with epanet22(path, folder) as epanet:
+def fire_pressure(path, folder, time, hydrant, version=2.2, lps=10.0):
+    with opened(path, folder, version) as epanet:
         assert time in (at for at, _ in epanet.steps())
         return epanet.fire(hydrant, lps)

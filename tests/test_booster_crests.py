@@ -1,0 +1,96 @@
+"""A booster lifts over every high point on the way. Expected heads are by hand."""
+
+import pytest
+from models import codes, finding, hazen_williams_loss
+
+from epasurge import check_model, design_boosters
+
+STUDY = {"limits": {"min_pressure": 20, "fire_flow": 0}}
+RIDGE = {
+    "junctions": "A 10 0 | B 10 0 | TOP 70 0 | C 30 5 | D 32 5",
+    "reservoirs": "R 40",
+    "pipes": "P0 R A 300 200 120 | P1 A B 50 150 120 | P2 B TOP 800 150 120 | "
+    "P3 TOP C 800 150 120 | P4 C D 300 150 120",
+}
+
+
+def lift(top, flow=0.01, sealing=2):
+    lost = hazen_williams_loss(flow, 300, 0.2, 120) + hazen_williams_loss(flow, 850, 0.15, 120)
+    return top + sealing + lost - 40
+
+
+@pytest.mark.parametrize("sealing", [2, 5])
+def test_the_ridge_is_critical(sealing, model):
+    result = design_boosters(model(**RIDGE), STUDY | {"air": {"sealing_pressure": sealing}})
+    station = result.stations.iloc[0]
+    assert (result.verdict, station.critical_node) == ("pass", "TOP")
+    assert station.head_m == pytest.approx(lift(70, sealing=sealing), abs=0.05)
+
+
+def test_a_surveyed_ridge_counts(model, profile):
+    sections = RIDGE | {
+        "junctions": "A 10 0 | B 10 0 | C 30 5 | D 32 5",
+        "pipes": "P0 R A 300 200 120 | P1 A B 50 150 120 | P2 B C 1600 150 120 | P4 C D 300 150 120",
+    }
+    survey = [{"match": "P2", "profile": profile((0, 10), (800, 70), (1600, 30), every=100)}]
+    result = design_boosters(model(**sections), STUDY | {"pipes": survey})
+    station = result.stations.iloc[0]
+    assert station.critical_node == "P2@800m" and station.head_m == pytest.approx(
+        lift(70), abs=0.05
+    )
+    assert result.plot_section().lines
+
+
+def test_customers_fed_by_a_siphon_are_short(model):
+    low = RIDGE | {"junctions": "A 10 0 | B 10 0 | TOP 55 0 | C 0 5 | D 2 5"}
+    result = design_boosters(model(**low), STUDY)
+    assert list(result.tables["zones"].cause) == ["high point on the way"]
+    assert result.stations.head_m.iloc[0] == pytest.approx(lift(55), abs=0.05)
+
+
+def test_a_dead_end_on_a_hill_is_not_on_the_way(model):
+    stub = RIDGE | {
+        "junctions": RIDGE["junctions"] + " | STUB 90 0",
+        "pipes": RIDGE["pipes"] + " | P5 D STUB 500 100 120",
+    }
+    assert design_boosters(model(**stub), STUDY).stations.head_m.iloc[0] == pytest.approx(
+        lift(70), abs=0.05
+    )
+
+
+def test_no_station_sucks_over_the_ridge(model):
+    try:
+        result = design_boosters(model(**RIDGE), STUDY | {"booster": {"pipe": "P3"}})
+    except ValueError as error:
+        assert "P3 cannot feed" in str(error)
+    else:
+        assert "P3" not in set(result.stations["pipe"])
+
+
+def test_a_fire_must_clear_the_ridge_too(model):
+    """The hydrants keep their pressure, but only by a siphon."""
+    low = RIDGE | {"junctions": "A 10 0 | B 10 0 | TOP 37 0 | C -20 2 | D -20 2"}
+    result = design_boosters(model(**low), {"limits": {"min_pressure": 20}})
+    assert list(result.tables["zones"]["when"]) == ["fire"] and result.verdict == "pass"
+    assert result.stations.fire_head_m.iloc[0] == pytest.approx(lift(37, 0.014), abs=0.05)
+
+
+def test_a_ridge_above_the_tank_gets_a_sustaining_valve(model, tmp_path):
+    sections = {
+        "junctions": "A 10 0 | B 10 0 | TOP 90 0 | FOOT 40 0 | C 35 10",
+        "reservoirs": "R 40",
+        "tanks": "T 60 3 0 4 12 0",
+        "pipes": "P0 R A 300 200 120 | P1 A B 50 150 120 | P2 B TOP 800 150 120 | "
+        "P3 TOP FOOT 800 150 120 | P4 FOOT T 100 150 120 0 CV | P5 T C 300 150 120",
+        "times": "DURATION 24",
+    }
+    result = design_boosters(model(**sections), STUDY)
+    station = result.stations.iloc[0]
+    assert (station.zone_type, station.critical_node) == ("open", "TOP")
+    assert station.head_m == pytest.approx(lift(90, station.flow_m3_s), abs=0.1)
+    assert finding(result, "needs_sustaining_valve")["elements"] == ["P3"]
+    result.write(tmp_path / "out", report=False)
+    proved = check_model(tmp_path / "out" / "designed.inp")
+    pumping = proved.link["flowrate"]["P2"] > 1e-3
+    assert pumping.any() and proved.node["pressure"]["TOP"][pumping].min() > 1.9
+    assert "behind_high_point" not in codes(result)
