@@ -9,6 +9,7 @@ from wntr.epanet.toolkit import ENepanet
 from epasurge.network.library import library as newer_library
 
 _ELEVATION, _HEAD, _ACCURACY, _TRIALS, _MULTIPLIER = 0, 10, 1, 0, 4
+_STEP, _TANK = 1, 2
 _LPS_IN = (28.317, 28.317 / 448.831, 28.317 / 0.64632, 28.317 / 0.5382, 28.317 / 1.9837)
 _LPS_IN += (1.0, 1 / 60, 1e6 / 86400, 1 / 3.6, 1 / 86.4)
 
@@ -21,6 +22,8 @@ class Epanet:
             self._get("getflowunits", ctypes.c_int),
         )
         self._metre, self._lps = (1.0 if units >= 5 else 0.3048), _LPS_IN[units]
+        nodes = range(1, count + 1)
+        self._tanks = [k for k in nodes if self._get("getnodetype", ctypes.c_int, k) == _TANK]
         self.ids = []
         for node in range(1, count + 1):
             self.call("getnodeid", node, name := ctypes.create_string_buffer(64))
@@ -49,19 +52,32 @@ class Epanet:
         trials = self._get("getstatistic", ctypes.c_double, 0)
         return trials <= self._get("getoption", ctypes.c_double, _TRIALS)
 
+    def _tank_is_due(self):
+        """Whether one that is not yet at its limit will be there in half a second."""
+        for node in self._tanks:
+            inflow, volume, least, most = (
+                self._get("getnodevalue", ctypes.c_double, node, what) for what in (9, 24, 18, 25)
+            )
+            room = (most - volume if inflow > 0 else volume - least) * self._metre**3
+            if 0 < room < 0.5 * abs(inflow) * self._lps / 1000:
+                return True
+        return False
+
     def steps(self):
         """Solves each step of the period, and gives its time and whether it settled."""
         self.call("openH")
         self.call("initH", 0)
-        time = 0
+        time, usual = 0, self._get("gettimeparam", ctypes.c_long, _STEP)
         while True:
             yield time, self.solve()
+            # EPANET rounds the time to a tank's limit, and at zero lets it run on for a whole step.
+            self.call("settimeparam", _STEP, ctypes.c_long(1 if self._tank_is_due() else usual))
             if (step := self._get("nextH", ctypes.c_long)) <= 0:
                 return
             time += step
 
     def fire(self, name, lps):
-        """The pressure at a hydrant at the present time, demand-driven; NaN if it does not settle."""
+        """The pressure at a hydrant at the present time, demand-driven; NaN if unsettled."""
         node = self.ids.index(name)
         self.call("addpattern", b"steady")
         self.call("setdemandmodel", 0, 0.0, 1.0, 0.5)

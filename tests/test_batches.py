@@ -17,6 +17,7 @@ from epasurge import InputError, SolverError, screen_events, sweep_study
 from epasurge.protection import batch, jobs, pools, remote
 
 STUDY = {
+    "reservoirs": [{"node": "TOP", "pipe_elevation": 22}],
     "events": [trip("U")],
     "run": run(20),
     "sweep": {"vary": [{"key": "factors.inertia", "low": 1, "high": 20, "count": 12}]},

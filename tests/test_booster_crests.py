@@ -30,7 +30,8 @@ def test_the_ridge_is_critical(sealing, model):
 def test_a_surveyed_ridge_counts(model, profile):
     sections = RIDGE | {
         "junctions": "A 10 0 | B 10 0 | C 30 5 | D 32 5",
-        "pipes": "P0 R A 300 200 120 | P1 A B 50 150 120 | P2 B C 1600 150 120 | P4 C D 300 150 120",
+        "pipes": "P0 R A 300 200 120 | P1 A B 50 150 120 | P2 B C 1600 150 120 | "
+        "P4 C D 300 150 120",
     }
     survey = [{"match": "P2", "profile": profile((0, 10), (800, 70), (1600, 30), every=100)}]
     result = design_boosters(model(**sections), STUDY | {"pipes": survey})
@@ -59,12 +60,14 @@ def test_a_dead_end_on_a_hill_is_not_on_the_way(model):
 
 
 def test_no_station_sucks_over_the_ridge(model):
-    try:
-        result = design_boosters(model(**RIDGE), STUDY | {"booster": {"pipe": "P3"}})
-    except ValueError as error:
-        assert "P3 cannot feed" in str(error)
-    else:
-        assert "P3" not in set(result.stations["pipe"])
+    """Down at FOOT the suction has 37 m by EPANET, but only through a siphon."""
+    sections = RIDGE | {
+        "junctions": RIDGE["junctions"] + " | FOOT 0 0",
+        "pipes": RIDGE["pipes"].replace("P3 TOP C 800", "P5 TOP FOOT 400 150 120 | P3 FOOT C 400"),
+    }
+    result = design_boosters(model(**sections), STUDY | {"booster": {"pipe": "P3"}})
+    assert result.verdict == "fail" and "P3" not in set(result.stations["pipe"])
+    assert "high point TOP" in finding(result, "weak_suction")["message"]
 
 
 def test_a_fire_must_clear_the_ridge_too(model):
@@ -78,18 +81,18 @@ def test_a_fire_must_clear_the_ridge_too(model):
 def test_a_ridge_above_the_tank_gets_a_sustaining_valve(model, tmp_path):
     sections = {
         "junctions": "A 10 0 | B 10 0 | TOP 90 0 | FOOT 40 0 | C 35 10",
-        "reservoirs": "R 40",
+        "reservoirs": "R 61",
         "tanks": "T 60 3 0 4 12 0",
         "pipes": "P0 R A 300 200 120 | P1 A B 50 150 120 | P2 B TOP 800 150 120 | "
-        "P3 TOP FOOT 800 150 120 | P4 FOOT T 100 150 120 0 CV | P5 T C 300 150 120",
+        "P3 TOP FOOT 1800 150 120 | P4 FOOT T 100 150 120 | P5 FOOT C 300 150 120",
         "times": "DURATION 24",
     }
     result = design_boosters(model(**sections), STUDY)
     station = result.stations.iloc[0]
     assert (station.zone_type, station.critical_node) == ("open", "TOP")
-    assert station.head_m == pytest.approx(lift(90, station.flow_m3_s), abs=0.1)
+    assert station.head_m == pytest.approx(lift(90, station.flow_m3_s) - 21, abs=0.1)
     assert finding(result, "needs_sustaining_valve")["elements"] == ["P3"]
-    result.write(tmp_path / "out", report=False)
+    result.save(tmp_path / "out")
     proved = check_model(tmp_path / "out" / "designed.inp")
     pumping = proved.link["flowrate"]["P2"] > 1e-3
     assert pumping.any() and proved.node["pressure"]["TOP"][pumping].min() > 1.9

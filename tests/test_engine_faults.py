@@ -183,28 +183,29 @@ def test_chattering_tanks_are_named_and_stay_full(model):
 
 
 def test_calmed_tanks_still_draw_their_mean_flow(model):
-    """The source is a tank, which must lose a day's demand, give or take one step's."""
-    sections = CHATTERING | {"reservoirs": "", "tanks": CHATTERING["tanks"] + " | R 75 5 0 6 150 0"}
-    result = check_model(model(**sections))
-    drawn = (5 - result.node["pressure"]["R"].iloc[-1]) * area(150)
-    assert "chattering_tanks" in codes(result) and drawn == pytest.approx(
-        0.2 * 86_400, abs=0.3 * 600
+    """The source must lose three days' demand. Each tank's account is under a step at 280 L/s."""
+    tanks = CHATTERING["tanks"] + " | R 75 5 0 6 300 0"
+    result = check_model(
+        model(**CHATTERING | {"reservoirs": "", "tanks": tanks, "times": "DURATION 72"})
     )
+    drawn = (5 - result.node["pressure"]["R"].iloc[-1]) * area(300)
+    assert "chattering_tanks" in codes(result)
+    assert drawn == pytest.approx(0.2 * 3 * 86_400, abs=2 * 0.28 * 600)
 
 
 def test_calmed_tanks_still_drain(model):
-    shut = check_model(
-        model(**CHATTERING | {"times": "DURATION 5:20"}, controls="LINK P1 CLOSED AT TIME 5")
-    )
-    left = shut.node["pressure"][["T1", "T2"]].iloc[-1].sum() * area(8)
-    assert left == pytest.approx(8 * area(8) - 0.2 * 1200, rel=0.02)
+    """They hold 34 minutes' demand, and may start up to two steps late."""
+    result = check_model(model(**CHATTERING, controls="LINK P1 CLOSED AT TIME 5"))
+    served = result.node["pressure"]["B"].dropna()
+    assert 0 < served.index[-1] - 5 * 3600 < 8 * area(8) / 0.2 + 1200
+    assert finding(result, "cut_off_later")["elements"] == ["B"]
 
 
 @pytest.mark.parametrize("analysis", ANALYSES[:3])
 def test_the_step_limit_counts_the_steps_taken(analysis, model, monkeypatch):
     monkeypatch.setattr(period, "_MOST_STEPS", 300)
     path = model(
-        junctions="A 0 0 | B 0 10",
+        junctions="A 1 0 | B 2 10",
         reservoirs="R 0",
         tanks="T 40 2 0 4 3 0",
         pipes="P1 A T 100 200 120 | P2 T B 100 200 120",

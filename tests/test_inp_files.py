@@ -180,7 +180,7 @@ def test_the_encoding_can_be_given(write):
     [
         (PLAIN.replace("J1 10", "J1 10,5"), r"Line 2.*\n  J1 10,5 0\n.*10\.5"),
         (PLAIN + "[DEMANDS]\nJ2 20 Nope\n", r"Line 12.*Nope\.\n.*\n.*\[PATTERNS\]"),
-        (PLAIN + "[PUMPS]\nU R1 J1 40 20\n", r"Line 12.*\n.*\n.*EPANET 1"),
+        (PLAIN + "[PUMPS]\nU R1 J1 40 20 5\n", r"Line 12.*\n.*\n.*EPANET 1"),
         (PLAIN.replace("P2 J1 J2", "P2 J1 J22"), r"Line 8.*\n.*\n.*Did you mean 'J2'"),
         (PLAIN.replace("P2 J1", "P1 J1"), r"Line 8: duplicate"),
         (PLAIN.replace("500 150", "-500 150"), r"Line 8"),

@@ -198,9 +198,9 @@ def test_a_tripped_pump_slows_by_its_torque_over_its_inertia(model):
 
 
 def test_a_pump_with_no_inertia_gives_joukowsky_and_its_check_valve_holds(model):
-    result = simulate_surge(
-        model(**PUMPED), {"pumps": [MACHINE | {"inertia": 0}], "events": [TRIP], "run": run(20)}
-    )
+    study = {"pumps": [MACHINE | {"inertia": 0}], "events": [TRIP], "run": run(20)}
+    level = [{"node": "TOP", "pipe_elevation": 0}]
+    result = simulate_surge(model(**PUMPED), study | {"reservoirs": level})
     assert at(result.node["head"]["OUT"], 3) == pytest.approx(60 - B * 0.04, abs=0.01)
     assert result.link["flowrate"]["U"].min() == 0
 

@@ -106,7 +106,8 @@ def test_a_device_that_is_shut_off_is_idle(model):
 
 def test_other_analyses_take_idle_devices(model):
     assert "surge_not_run" not in codes(screen_events(model(**BRANCH), IDLE, workers=1))
-    assert design_air_valves(model(**BRANCH), IDLE).verdict == "pass"
+    audited = design_air_valves(model(**BRANCH), IDLE)
+    assert finding(audited, "valve_not_audited")["elements"] == ["C", "P4@300m"]
 
 
 SUMMIT_MAIN = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epasurge.boosters.crests import Crests
-from epasurge.network.model import Ints, LinkKind, Mask, Network
+from epasurge.network.model import Ints, Mask, Network
 from epasurge.network.steady import SteadyState
 
 _FLOWING = 1e-6
@@ -22,6 +22,8 @@ class Critical:
     head: float
     required: float
     is_crest: bool = False
+    link: int = -1
+    """The pipe that it is on, if it is between nodes."""
 
     @property
     def margin(self) -> float:
@@ -32,26 +34,6 @@ def at_node(state: SteadyState, node: int, required: float) -> Critical:
     nodes = state.network.nodes
     head = float(state.head[node]) if state.supplied[node] else -np.inf
     return Critical(nodes.ids[node], node, float(nodes.elevation[node]), head, required)
-
-
-def feed_path(state: SteadyState, node: int) -> tuple[list[int], int]:
-    """The links up the greatest inflow from `node`, as far as what sets its head, and where that
-    is.
-    """
-    network, links = state.network, state.network.links
-    path, seen = [], {node}
-    while network.nodes.is_junction[node]:
-        inflow, link = max(
-            (state.flow[k] * (1 if links.end[k] == node else -1), k) for k in network.links_at[node]
-        )
-        upstream = links.other_end(link, node)
-        if inflow <= 0 or upstream in seen:
-            break
-        path.append(link)
-        if links.kind[link] in (LinkKind.PUMP, LinkKind.PRV) and abs(state.head_drop[link]) > 0.1:
-            break
-        seen.add(node := upstream)
-    return path, node
 
 
 class ZoneCrests:
@@ -82,6 +64,7 @@ class ZoneCrests:
             float(level + pressure.min()),
             self.sealing,
             True,
+            int(crests.link[point]),
         )
 
     def critical(self, state: SteadyState, nodes: Ints, required: float) -> Critical:

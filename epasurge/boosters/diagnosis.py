@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from epasurge.boosters.crests import Crests
-from epasurge.boosters.critical import feed_path
 from epasurge.boosters.need import Pressures, Zone, two_way_links
 from epasurge.findings import Text
 from epasurge.network.frozen import Frozen, freeze
@@ -31,6 +30,26 @@ class Diagnosis:
     """
     remedy: Text | None
     """A cure with no station, which a solve at the worst hour has borne out."""
+
+
+def _feed_path(state: SteadyState, node: int) -> tuple[list[int], int]:
+    """The links up the greatest inflow from `node`, as far as what sets its head, and where that
+    is.
+    """
+    network, links = state.network, state.network.links
+    path, seen = [], {node}
+    while network.nodes.is_junction[node]:
+        inflow, link = max(
+            (state.flow[k] * (1 if links.end[k] == node else -1), k) for k in network.links_at[node]
+        )
+        upstream = links.other_end(link, node)
+        if inflow <= 0 or upstream in seen:
+            break
+        path.append(link)
+        if links.kind[link] in (LinkKind.PUMP, LinkKind.PRV) and abs(state.head_drop[link]) > 0.1:
+            break
+        seen.add(node := upstream)
+    return path, node
 
 
 def _raise_setting(
@@ -67,7 +86,7 @@ def _enlarge_pipes(frozen: Frozen, state: SteadyState, nodes: Ints, required: fl
     for _ in range(_MOST_UPSIZINGS):
         path = [
             k
-            for k in feed_path(state, int(nodes[np.argmin(state.pressure[nodes])]))[0]
+            for k in _feed_path(state, int(nodes[np.argmin(state.pressure[nodes])]))[0]
             if links.is_pipe[k]
         ]
         if not path:
@@ -125,7 +144,7 @@ def diagnose(before: Pressures, zone: Zone, limits: Limits) -> Diagnosis:
             and state.pressure[nodes[0]] >= required
         ):
             return Diagnosis("high point on the way", None)
-        path, origin = feed_path(state, int(nodes[0]))
+        path, origin = _feed_path(state, int(nodes[0]))
         by_prv = bool(path) and network.links.kind[path[-1]] == LinkKind.PRV
         if by_prv and (
             remedy := _raise_setting(frozen, state, path[-1], nodes, required, before, limits)

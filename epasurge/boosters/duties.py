@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epasurge.boosters.crests import Crests
-from epasurge.boosters.critical import Critical, ZoneCrests, at_node, feed_path
+from epasurge.boosters.critical import Critical, ZoneCrests, at_node
 from epasurge.boosters.cuts import Cut
 from epasurge.boosters.installing import Plant, Sustain, install
 from epasurge.boosters.need import Pressures, hydrants
@@ -224,29 +224,26 @@ def greatest_day(before: Pressures, region: Mask) -> float:
 
 def _over_crest(bench: _Bench, state: SteadyState, tank: int) -> tuple[Critical, Sustain] | None:
     """A high point that the tank's own head would not keep full, and the valve that would."""
-    network, links, crests = bench.network, bench.network.links, bench.crests.all
-    path = feed_path(state, tank)[0]
-    path = path[: path.index(bench.pump)] if bench.pump in path else path
-    on_path = np.isin(np.arange(len(network.nodes)), [links.start[path], links.end[path]])
-    drawdown = float(state.pressure[tank]) - network.tanks[tank].min_level
-    points = bench.crests.points
-    points = points[
-        np.where(crests.link[points] < 0, on_path[crests.first[points]], False)
-        | np.isin(crests.link[points], path)
-    ]
-    crest = bench.crests.lowest(
-        state, points[crests.elevation[points] > state.head[tank] - drawdown]
-    )
+    network, links, crests = bench.network, bench.network.links, bench.crests
+    low_water = float(network.nodes.elevation[tank]) + network.tanks[tank].min_level
+    drawdown = float(state.head[tank]) - low_water
+    crest = crests.lowest(state, crests.points[crests.all.elevation[crests.points] > low_water])
     if crest is None or min(crest.margin, crest.head - drawdown - crest.elevation) >= 0:
         return None
     # The valve goes at the first node past it that the tank keeps under water.
-    route = path[::-1]
-    ends = [int(links.end[k] if state.flow[k] > 0 else links.start[k]) for k in route]
-    past = range(ends.index(crest.node) if crest.node in ends else 0, len(route))
-    low_water = state.head[tank] - drawdown
-    k = next(k for k in past if ends[k] == tank or network.nodes.elevation[ends[k]] <= low_water)
-    head = float(state.head[ends[k]]) - crest.margin
-    return crest, Sustain(links.ids[route[k]], network.nodes.ids[ends[k]], head, crest.name)
+    node, link, seen = crest.node, crest.link, {crest.node}
+    while link < 0 or (node != tank and network.nodes.elevation[node] > low_water):
+        outflows = {
+            k: state.flow[k] * (1 if links.start[k] == node else -1) for k in network.links_at[node]
+        }
+        link = max(outflows, key=outflows.__getitem__)
+        if (node := links.other_end(link, node)) in seen or links.is_pump[link]:
+            return None
+        seen.add(node)
+    head = float(state.head[node]) - crest.margin
+    if links.ids[link] not in bench.before.network.links.index:
+        return None
+    return crest, Sustain(links.ids[link], network.nodes.ids[node], head, crest.name)
 
 
 def _open_duty(bench: _Bench, factor: float) -> tuple[Duty, list[SteadyState], Sustain | None]:

@@ -146,6 +146,8 @@ def build_station(
         crests = ZoneCrests(
             after.network, region, after.network.nodes.index[installed.delivery], sealing
         )
+        if cut.tanks and (siphon := _siphon(after, crests, installed)):
+            return siphon
         state, critical = _hardest(after, region, None if cut.tanks else crests, limits)
         shortfall = -critical.margin
         if shortfall > SLACK and cut.tanks:
@@ -163,6 +165,17 @@ def build_station(
         else:
             return Station(trial, design, plant, installed, before, after)
     return obstacle
+
+
+def _siphon(after: Pressures, crests: ZoneCrests, installed: Installed) -> Obstacle | None:
+    """A high point of an open zone that is under suction while the station pumps over it."""
+    duty = [after.network.links.index[name] for name in installed.duty]
+    for state in after.states:
+        crest = crests.lowest(state) if state.flow[duty].sum() > 0 else None
+        if crest and crest.head < crest.elevation - SLACK:
+            reason = "the high point {node} would be under suction at {time:hours}"
+            return "no_duty", Text(reason, node=crest.name, time=state.time)
+    return None
 
 
 def _hardest(

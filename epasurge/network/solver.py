@@ -31,6 +31,8 @@ STARVING_DROP = 2000.0
 """No valve holds back such a head. It is how the engine forces a demand through one."""
 _BACKFLOW = 3e-5
 """Ten times the flow at which the engine shuts a check valve."""
+_PUMP_BACKFLOW = 0.01
+"""A curve is so flat at shut-off that this share of the rated flow is within the engine's error."""
 _PATIENT = {Option.TRIALS: 500.0, Option.DAMP_LIMIT: 0.1}
 _TIGHT = {Option.ACCURACY: 1e-8, Option.TRIALS: 100.0}
 
@@ -53,6 +55,9 @@ class Solver:
         self._limiting = np.isin(kind, (LinkKind.PSV, LinkKind.FCV))
         self._one_way = np.isin(kind, (LinkKind.CHECK_PIPE, LinkKind.PUMP))
         self._on_pressure_valve = np.isin(kind, (LinkKind.PRV, LinkKind.PSV))
+        self._backflow = np.full(len(kind), _BACKFLOW)
+        for pump, curve in network.pump_curves.items():
+            self._backflow[pump] += _PUMP_BACKFLOW * curve.rated[0]
         self._opened: dict[int, float] = {}
 
     def _settings(self, links: list[int]) -> list[float]:
@@ -174,7 +179,7 @@ class Solver:
     def _flaws(self, state: SteadyState) -> dict[Flaw, Ints]:
         one_way = self._one_way | (self._on_pressure_valve & state.has_setting)
         found = {
-            Flaw.BACKFLOW: np.flatnonzero(one_way & (state.flow < -_BACKFLOW)).tolist(),
+            Flaw.BACKFLOW: np.flatnonzero(one_way & (state.flow < -self._backflow)).tolist(),
             Flaw.CONTROL: [c.link - 1 for c in self.on_pressure if c.is_unmet(state)],
             Flaw.STARVED: [*self._opened, *self._starving(state).tolist()],
         }

@@ -115,7 +115,7 @@ def _node_records(
 
 def _offset(layout: Layout, connector: Connector) -> float:
     """The steady loss that the connector's own law does not account for."""
-    if connector.opening == 0:
+    if connector.opening == 0 or connector.ceiling < math.inf:
         return 0.0
     drop = layout.sites[connector.start].head - layout.sites[connector.end].head
     lift = connector.machine.head_at(connector.flow) if connector.machine else 0.0
@@ -133,7 +133,7 @@ def _link_records(
     time_step: float,
 ) -> Records:
     """In the order of the connectors."""
-    own = ("flow", "stroke", "opening", "one_way")
+    own = ("flow", "ceiling", "stroke", "opening", "one_way")
     points = np.array([0 if c.curve is None else len(c.curve) for c in connectors], dtype=np.int64)
     return records(
         LINK,

@@ -24,7 +24,7 @@ from epasurge.transient.outflows import Outflow, fit_outflows
 from epasurge.transient.pipe_fit import pipe_resistance, wave_speeds
 from epasurge.transient.pump_fit import Machine, fit_pump, settings_of
 from epasurge.transient.start import Start
-from epasurge.transient.valve_fit import STILL_FLOW, STILL_PRV_STROKE, fit_valve, still_prvs
+from epasurge.transient.valve_fit import STILL_FLOW, drawn_on_prvs, fit_valve
 
 LEAST_STROKE_LOSS = 0.2
 
@@ -82,6 +82,8 @@ class Connector:
     machine: Machine | None = None
     late: float = 0.0
     """How long flow runs backwards before its check valve shuts."""
+    ceiling: float = math.inf
+    """The highest head that it passes on."""
     curve: Floats | None = None
     """Rows of flow and loss, which take the place of `resistance`."""
 
@@ -106,6 +108,8 @@ class Layout:
 
     regulating: dict[int, float] = field(default_factory=dict)
     """The stroke time of each valve of the model that goes on regulating."""
+    holding: list[int] = field(default_factory=list)
+    """The PRVs that hold their setting with no delay."""
     timed: dict[int, tuple[tuple[float, float], ...]] = field(default_factory=dict)
     """The openings against time of the connectors that are timed bypasses."""
 
@@ -168,9 +172,8 @@ def lay_out(case: Case, start: Start, notes: Notes) -> Layout:
         raise InputError(
             f"{links.ids[min(both)]} has both an event and a 'stroke_time'. Remove one."
         )
-    still = [link for link in still_prvs(state) if link not in moved]
-    layout.regulating = dict.fromkeys(still, STILL_PRV_STROKE) | layout.regulating
     moved |= layout.regulating.keys()
+    layout.holding = [link for link in drawn_on_prvs(case, state) if link not in moved]
     speeds = wave_speeds(case, notes)
     for link in np.flatnonzero(state.supplied[links.start] & state.supplied[links.end]).tolist():
         ends = [layout.site_named[nodes.ids[node]] for node in (links.start[link], links.end[link])]
@@ -265,6 +268,8 @@ def _add_bypass(layout: Layout, bypass: Bypass) -> bool:
 
 def _add_valve(layout: Layout, link: int, ends: list[int], moved: bool) -> None:
     links, law = layout.case.network.links, fit_valve(layout.start, link)
+    if holding := link in layout.holding:
+        law = law._replace(opening=1.0)
     if law.opening or moved:
         least = loss_resistance(LEAST_STROKE_LOSS, links.diameter[link])
         layout.add_control(
@@ -277,6 +282,8 @@ def _add_valve(layout: Layout, link: int, ends: list[int], moved: bool) -> None:
                 law.resistance,
                 max(law.resistance, least),
                 law.opening,
+                one_way=holding,
+                ceiling=layout.sites[ends[1]].head if holding else math.inf,
                 curve=law.curve,
             )
         )

@@ -16,7 +16,6 @@ from epasurge.transient.events import Script
 from epasurge.transient.grid import travel_times
 from epasurge.transient.layout import Layout
 from epasurge.transient.marching import March
-from epasurge.transient.valve_fit import STILL_PRV_STROKE, still_prvs
 
 _POOR_FIT = 0.05
 
@@ -138,11 +137,14 @@ def note_modelling(layout: Layout, notes: Notes) -> None:
     regulating = np.flatnonzero(
         simulated & np.isin(links.kind, (LinkKind.PRV, LinkKind.PSV, LinkKind.FCV, LinkKind.PBV))
     )
-    checked = [c.link for c in layout.connectors if c.one_way and not c.late]
+    checked = [
+        c.link
+        for c in layout.connectors
+        if c.one_way and not c.late and c.link not in layout.holding
+    ]
     closed = np.flatnonzero(~simulated & state.supplied[links.start] & state.supplied[links.end])
     unsurveyed = links.is_pipe & simulated
     unsurveyed[list(network.surveys)] = False
-    timed = {links.index[valve.link] for valve in case.study.valves if valve.stroke_time}
     lossless = [
         case.place(vessel).name
         for vessel in (*case.study.vessels, *case.study.surge_tanks)
@@ -151,7 +153,9 @@ def note_modelling(layout: Layout, notes: Notes) -> None:
     for applies, template in (
         (links.named(power), "A POWER pump is given a curve through its duty point: {ids:ids}."),
         (
-            links.named(k for k in regulating.tolist() if k not in layout.regulating),
+            links.named(
+                k for k in regulating.tolist() if k not in (*layout.regulating, *layout.holding)
+            ),
             "Regulating valves stay at their steady opening, both ways: {ids:ids}.",
         ),
         (
@@ -165,9 +169,9 @@ def note_modelling(layout: Layout, notes: Notes) -> None:
             "that it needs, and in proportion when nearer: {ids:ids}.",
         ),
         (
-            links.named(k for k in still_prvs(state) if k not in timed and k in layout.regulating),
-            "A PRV that starts with no flow goes on regulating, with a stroke of "
-            f"{STILL_PRV_STROKE:g} s: {{ids:ids}}. Set stroke_time under [[valves]].",
+            links.named(layout.holding),
+            "A PRV that starts with no flow, and is drawn on, holds its setting with no delay: "
+            "{ids:ids}. Set stroke_time under [[valves]].",
         ),
         (
             [case.place(valve).name for valve in case.study.relief_valves],

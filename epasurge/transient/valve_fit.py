@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epasurge.network.case import Case
 from epasurge.network.model import Floats, LinkKind
-from epasurge.network.steady import LinkState, SteadyState
+from epasurge.network.steady import LinkState, SteadyState, joined_to
 from epasurge.physics.water import loss_resistance
+from epasurge.study.events import BurstEvent, DemandEvent, ValveEvent
 from epasurge.transient.start import Start
 
 STILL_FLOW = 1e-9
-STILL_PRV_STROKE = 10.0
-"""The stroke time of a PRV that starts with no flow, and so has no opening to be held at."""
 _TRICKLE = 1e-6
 _LEVEL = 1e-3
 _LEAST_CAPACITY = 1e-6
@@ -34,9 +34,28 @@ def _is_still_prv(state: SteadyState, link: int) -> bool:
     return bool(active and abs(state.flow[link]) < _TRICKLE)
 
 
-def still_prvs(state: SteadyState) -> list[int]:
-    valves = np.flatnonzero(state.network.links.is_valve).tolist()
-    return [link for link in valves if _is_still_prv(state, link)]
+def drawn_on_prvs(case: Case, state: SteadyState) -> list[int]:
+    """The PRVs that start with no flow, and beyond which an event draws water.
+
+    Such a valve has no steady opening to be held at, and held shut it would starve its zone.
+    """
+    network, links = state.network, state.network.links
+    still = [k for k in np.flatnonzero(links.is_valve).tolist() if _is_still_prv(state, k)]
+    if not still:
+        return []
+    drawn = np.zeros(len(network.nodes), dtype=bool)
+    for event in case.study.events:
+        if isinstance(event, DemandEvent | BurstEvent):
+            drawn[network.nodes.index[event.node]] = True
+        elif isinstance(event, ValveEvent) and not state.is_open[link := links.index[event.link]]:
+            drawn[[links.start[link], links.end[link]]] = True
+    through = state.is_open & ~np.isin(np.arange(len(links)), still)
+    while True:
+        drawn = joined_to(network, through, drawn)
+        found = [link for link in still if drawn[links.end[link]]]
+        if drawn[links.start[found]].all():
+            return found
+        drawn[links.start[found]] = True
 
 
 def _pcv_capacity(percent_open: float, curve: Floats | None) -> float:

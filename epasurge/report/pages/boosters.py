@@ -366,7 +366,9 @@ def booster_page(design: BoosterDesign) -> Page:
     ]
     page.files[DESIGNED_FILE] = lambda *_: designed.text.content
     if not design.zones:
-        page.headlines.append(Text("No booster is needed."))
+        page.headlines.append(
+            Text("No booster was designed." if design.notes.failed else "No booster is needed.")
+        )
         return page
     page.headlines.append(
         Text(

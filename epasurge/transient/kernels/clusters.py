@@ -20,7 +20,8 @@ from epasurge.transient.kernels.pumps import Pumps, pump_head
 LINK = record_type(
     # The loss is `offset + r·Q|Q| + inertia·(Q − old_flow)`, less a pump's head, where
     # `r = resistance + stroke·(1/opening² − 1)`. `inertia` is L/(g·A) over the time step.
-    "flow old_flow offset resistance stroke opening inertia least_slope "
+    # An ideal PRV passes on no head above its `ceiling`.
+    "ceiling flow old_flow offset resistance stroke opening inertia least_slope "
     "residual admittance change base_flow",
     # A valve with a curve of its own has rows of `Clusters.curves` in place of `resistance`.
     "start end one_way pump edge first_point last_point",
@@ -97,7 +98,10 @@ def _evaluate(
         if link.pump >= 0:
             head, head_slope = pump_head(pumps, link.pump, link.flow)
             loss, slope = loss - head, slope + abs(head_slope)
-        residual = link.residual = nodes[link.start].head - nodes[link.end].head - loss
+        residual = nodes[link.start].head - nodes[link.end].head - loss
+        if residual > link.ceiling - nodes[link.end].head:
+            residual = link.ceiling - nodes[link.end].head
+        link.residual = residual
         if link.one_way and link.flow <= 0 and residual <= 0:
             continue
         if link.flow == 0:  # a square law has no slope here, so take its chord
