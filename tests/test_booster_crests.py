@@ -97,3 +97,56 @@ def test_a_ridge_above_the_tank_gets_a_sustaining_valve(model, tmp_path):
     pumping = proved.link["flowrate"]["P2"] > 1e-3
     assert pumping.any() and proved.node["pressure"]["TOP"][pumping].min() > 1.9
     assert "behind_high_point" not in codes(result)
+
+
+def test_a_token_bypass_does_not_hide_the_ridge(model):
+    looped = RIDGE | {
+        "junctions": "A 10 0 | B 10 0 | TOP 55 0 | C 0 5 | D 2 5",
+        "pipes": RIDGE["pipes"] + " | THIN B C 2000 25 120",
+    }
+    assert list(design_boosters(model(**looped), STUDY).stations.critical_node) == ["TOP"]
+
+
+def test_a_ridge_before_a_prv_is_lifted_over(model):
+    reduced = RIDGE | {
+        "junctions": "A 10 0 | B 10 0 | TOP 55 0 | IN 0 0 | C 0 5 | D 2 5",
+        "pipes": RIDGE["pipes"].replace("P3 TOP C", "P3 TOP IN"),
+        "valves": "V IN C 150 PRV 30 0",
+    }
+    stations = design_boosters(model(**reduced), STUDY).stations
+    assert list(stations.head_m) == pytest.approx([lift(55)], abs=0.05)
+
+
+THROUGH_A_TANK = {
+    "junctions": "A 10 0 | B 10 0 | TOP 66 0 | C 10 5",
+    "reservoirs": "R 60",
+    "tanks": "T 50 3 0 5 12 0",
+    "pipes": "P0 R A 300 200 120 | P1 A B 50 150 120 | P2 B TOP 800 150 120 | "
+    "P3 TOP T 800 150 120 | P4 T C 500 200 120",
+    "times": "DURATION 24",
+}
+
+
+def test_a_tank_that_a_siphon_fills_is_no_source(model):
+    station = design_boosters(model(**THROUGH_A_TANK), STUDY).stations.iloc[0]
+    assert station.critical_node == "TOP"
+    assert station.head_m == pytest.approx(lift(66, 0.005) - 20, abs=0.05)
+
+
+def test_a_tank_that_runs_dry_gets_a_station(model):
+    low = THROUGH_A_TANK | {"junctions": "A 10 0 | B 10 0 | TOP 9 0 | C 10 5", "reservoirs": "R 50"}
+    assert "cut_off_later" in codes(check_model(model(**low)), "error")
+    result = design_boosters(model(**low), STUDY)
+    assert list(result.tables["zones"].cause) == ["tank that does not refill"]
+    assert (result.verdict, list(result.stations.zone_type)) == ("pass", ["open"])
+
+
+def test_a_pump_may_lift_from_its_well(model):
+    path = model(
+        junctions="FOOT 3 0 | IN 3 0 | OUT 3 0 | C 5 10",
+        reservoirs="WELL 0",
+        pipes="P0 WELL FOOT 20 150 120 | P1 FOOT IN 15 150 120 | P2 OUT C 300 150 120",
+        pumps="U IN OUT HEAD K",
+        curves="K 10 45",
+    )
+    assert "no_booster_needed" in codes(design_boosters(path, STUDY))

@@ -9,7 +9,8 @@ from models import EPYT, WNTR, codes, finding
 
 from epasurge import design_boosters
 from epasurge.api.inputs import case_of
-from epasurge.boosters.need import Pressures, hydrants_to_try, try_fires
+from epasurge.boosters.fires import hydrants_to_try, try_fires
+from epasurge.boosters.need import Pressures
 from epasurge.network import frozen
 from epasurge.network.frozen import freeze
 
@@ -249,6 +250,19 @@ def test_a_fire_with_no_solution_is_no_pass(changes, model):
     result = design_boosters(model(**TWO_FEEDS | changes))
     assert finding(result, "fire_not_solved")["elements"] == ["B"]
     assert result.verdict == "fail" and "no_booster_needed" not in codes(result)
+
+
+@pytest.mark.parametrize(("level", "severity"), [(0.01, "error"), (2, "warning"), (20, None)])
+def test_a_fire_that_soon_empties_its_tank(level, severity, model):
+    """At some 12 L/s, the 3 m tank lasts 6 s, 20 minutes and over three hours."""
+    sections = FIRES["an empty tank"][0] | {
+        "tanks": f"T 45 {level} 0 25 3 0",
+        "times": "DURATION 0",
+    }
+    findings = design_boosters(model(**sections)).findings
+    assert list(findings.severity[findings.code == "fire_empties_tank"]) == [severity] * bool(
+        severity
+    )
 
 
 def test_nothing_is_designed_on_a_state_that_differs(model, monkeypatch):

@@ -74,6 +74,14 @@ def test_such_a_valve_moves_nothing_by_itself(valve, model):
     assert (nodes.pressure_max_m - nodes.pressure_min_m).max() < 1e-3
 
 
+def test_an_fcv_that_starts_still_passes_only_its_setting(model):
+    burst = {"type": "burst", "node": "C", "diameter": "60 mm", "over": 2}
+    result = simulate_surge(
+        model(**behind("FCV 5 2", 0)), {"events": [burst], "run": run(20, record=["V"])}
+    )
+    assert result.link["flowrate"]["V"].max() == pytest.approx(0.005, rel=0.01)
+
+
 def test_a_pcv_at_no_opening_is_shut(model):
     sections = behind("PCV 0 2", 0) | {"reservoirs": "R 50 | R2 50"}
     sections["pipes"] += " | P3 R2 C 300 200 120"

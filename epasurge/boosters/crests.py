@@ -5,14 +5,22 @@ EPANET siphons over any ridge, however high. A real main does not.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
+from scipy.sparse import csc_array, eye_array
+from scipy.sparse.linalg import spsolve
 
 from epasurge.network.case import name_on_pipe
-from epasurge.network.model import Floats, Ints, Mask, Network
-from epasurge.network.steady import SLACK, SteadyState, components, joined_to
+from epasurge.network.model import Floats, Ints, Mask, Network, NodeKind
+from epasurge.network.steady import SLACK, SteadyState, components
 
 _AT_A_SOURCE = 10.0
 """A junction within this length of a tank or reservoir is part of it, and no ridge."""
+_SUCTION_PIPEWORK = 200.0
+FLOWING = 1e-6
+_SHARE = 0.05
+"""A node depends on a siphon if it gets more of its water through one."""
 
 
 def _on_a_way(network: Network) -> Mask:
@@ -30,13 +38,25 @@ def _on_a_way(network: Network) -> Mask:
     return kept
 
 
+def _suction_lifts(network: Network) -> Mask:
+    """Pumps' inlets, and the short pipework that only feeds one. A pump can lift from a well."""
+    nodes, links = network.nodes, network.links
+    inner = ~links.is_pump & nodes.is_junction[links.start] & nodes.is_junction[links.end]
+    label, size = components(network, inner), len(nodes)
+    of_link = label[np.where(nodes.is_junction[links.end], links.end, links.start)]
+    small = np.bincount(of_link, links.length, size) <= _SUCTION_PIPEWORK
+    small &= np.bincount(label, nodes.is_customer, size) == 0
+    inlets = links.start[links.is_pump]
+    return np.isin(np.arange(size), inlets) | (small[label] & np.isin(label, label[inlets]))
+
+
 class Crests:
     """Junctions that are no customers, and surveyed points, each between two nodes."""
 
     def __init__(self, network: Network) -> None:
         self.network, nodes, links = network, network.nodes, network.links
         on_a_way = _on_a_way(network)
-        chosen = on_a_way & nodes.is_junction & ~nodes.is_customer
+        chosen = on_a_way & nodes.is_junction & ~nodes.is_customer & ~_suction_lifts(network)
         near = (links.length <= _AT_A_SOURCE) & ~links.is_pump
         for here, there in ((links.start, links.end), (links.end, links.start)):
             chosen[here[near & ~nodes.is_junction[there]]] = False
@@ -86,31 +106,63 @@ class Crests:
         forwards = self.link[point] < 0 or state.flow[self.link[point]] >= 0
         return int(self.last[point] if forwards else self.first[point])
 
-    def barring(self, state: SteadyState) -> Ints:
-        """By node: the worst point under suction that stands between it and every source, or -1."""
-        network, links, pressure = self.network, self.network.links, self.pressures(state)
-        found = np.full(len(network.nodes), -1)
-        dry = np.flatnonzero(pressure < -SLACK)
-        if not len(dry):
-            return found
-        at_node, blocked = np.zeros(len(found), dtype=bool), np.zeros(len(links), dtype=bool)
-        at_node[self.first[dry[self.link[dry] < 0]]] = True
-        blocked[self.link[dry[self.link[dry] >= 0]]] = True
-        blocked |= at_node[links.start] | at_node[links.end]
-        # A pump's own suction may be a lift, so its outlet counts as a source.
-        sources = ~network.nodes.is_junction | (state.demand < 0)
-        sources[links.end[links.is_pump & (state.flow > 0)]] = True
-        fed = joined_to(network, state.is_open & ~blocked, sources) & ~at_node
-        beyond = state.supplied & ~fed
-        label = components(network, state.is_open & beyond[links.start] & beyond[links.end])
-        worst = np.full(len(found), -1)
-        for point in dry[np.argsort(-pressure[dry], kind="stable")].tolist():
-            worst[label[[self.first[point], self.last[point]]]] = point
-        return np.where(beyond, worst[label], -1)
+    def passed(self, state: SteadyState) -> Mask:
+        """The points that water flows over."""
+        links, flow, size = self.network.links, np.abs(state.flow), len(state.head)
+        through = np.bincount(links.start, flow, size) + np.bincount(links.end, flow, size)
+        return np.asarray(np.where(self.link >= 0, flow[self.link], through[self.first]) > FLOWING)
 
-    def suction(self, state: SteadyState) -> Floats:
-        """By node: how deep the suction is at the point that bars it; zero with none."""
-        barring = self.barring(state)
-        if (barring < 0).all():
-            return np.zeros(len(barring))
-        return np.where(barring >= 0, -self.pressures(state)[barring], 0.0)
+    def _siphoned(self, state: SteadyState, dry: Ints, stored: Mask) -> Floats:
+        """By node, the share of its water that has come over a `dry` point or from a `stored` tank.
+
+        Water mixes fully at each node. A tank's own share is that of its inflow.
+        """
+        nodes, links, size = self.network.nodes, self.network.links, len(stored)
+        flow = np.where(np.abs(state.flow) > FLOWING, np.abs(state.flow), 0.0)
+        tails, heads = np.where(state.flow > 0, [links.start, links.end], [links.end, links.start])
+        at_node, over = np.zeros(size, dtype=bool), np.zeros(len(links), dtype=bool)
+        at_node[self.first[dry[self.link[dry] < 0]]] = True
+        over[self.link[dry[self.link[dry] >= 0]]] = True
+        over |= (at_node | stored)[tails]
+        # The trace of extra inflow keeps a pumped loop from having no answer.
+        inflow = np.bincount(heads, flow, size) + (-state.demand).clip(0) + 1e-3 * FLOWING
+        weight = flow / inflow[heads]
+        onward = ~over & nodes.is_junction[tails] & (flow > 0)
+        mixing = csc_array((weight[onward], (heads[onward], tails[onward])), shape=(size, size))
+        share = spsolve(
+            eye_array(size, format="csc") - mixing, np.bincount(heads, weight * over, size)
+        )
+        return np.where(at_node | stored, 1.0, share)
+
+    def suction(self, state: SteadyState, stored: Floats | None = None) -> Floats:
+        """By node that depends on a siphon, how deep its suction is; else zero.
+
+        `stored` is the same for the tanks that a siphon fills at another hour.
+        """
+        network, links, pressure = self.network, self.network.links, self.pressures(state)
+        depth = np.zeros(len(network.nodes)) if stored is None else stored.copy()
+        dry = np.flatnonzero(pressure < -SLACK)
+        dry = dry[self.passed(state)[dry]] if len(dry) else dry
+        if not (len(dry) or depth.any()):
+            return depth
+        beyond = self._siphoned(state, dry, depth > 0) > _SHARE
+        for ends in (self.first, self.last):
+            np.maximum.at(depth, ends[dry], -pressure[dry])
+        label = components(network, state.is_open & beyond[links.start] & beyond[links.end])
+        deepest = np.zeros(len(depth))
+        np.maximum.at(deepest, label, depth * beyond)
+        return np.where(beyond, deepest[label], 0.0)
+
+    def deepest_suction(self, states: Sequence[SteadyState]) -> Floats:
+        """`suction` at its worst, with each tank passing on the water that a siphon gave it."""
+        is_tank = self.network.nodes.kind == NodeKind.TANK
+        stored = np.zeros(len(is_tank))
+        while True:
+            deepest = np.max([self.suction(state, stored) for state in states], axis=0)
+            if np.array_equal((deepest > 0) & is_tank, stored > 0):
+                return np.asarray(deepest)
+            stored = deepest * is_tank
+
+    def culprit(self, state: SteadyState, depth: float) -> str:
+        """The name of the point whose suction is `depth`."""
+        return self.name(int(np.argmin(np.abs(self.pressures(state) + depth))))

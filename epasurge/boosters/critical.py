@@ -10,8 +10,6 @@ from epasurge.boosters.crests import Crests
 from epasurge.network.model import Ints, Mask, Network
 from epasurge.network.steady import SteadyState
 
-_FLOWING = 1e-6
-
 
 @dataclass(frozen=True)
 class Critical:
@@ -46,12 +44,8 @@ class ZoneCrests:
 
     def lowest(self, state: SteadyState, points: Ints | None = None) -> Critical | None:
         """Of those that water passes, the one with least pressure."""
-        crests, links, flow = self.all, state.network.links, np.abs(state.flow)
-        points = self.points if points is None else points
-        size = len(state.head)
-        through = np.bincount(links.start, flow, size) + np.bincount(links.end, flow, size)
-        on = crests.link[points]
-        points = points[np.where(on >= 0, flow[on], through[crests.first[points]]) > _FLOWING]
+        crests, points = self.all, self.points if points is None else points
+        points = points[crests.passed(state)[points]]
         pressure = crests.pressures(state)[points]
         if not np.isfinite(pressure).any():
             return None

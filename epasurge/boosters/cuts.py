@@ -38,6 +38,9 @@ class Cutter:
         self.pressures, self.limits, self.network = pressures, limits, pressures.network
         nodes, links = self.network.nodes, self.network.links
         self.edges = two_way_links(pressures)
+        # Past a siphon, a PRV is no source: what feeds it must be lifted too.
+        barred = pressures.behind_crest > 0
+        self.edges |= pressures.ever_open & ~links.is_pump & barred[links.start] & barred[links.end]
         self.sources = ~nodes.is_junction
         self.sources[links.end[pressures.ever_open & ~self.edges]] = True
         self.demand: Floats = pressures.peak.demand.clip(0)

@@ -10,20 +10,14 @@ from epasurge.boosters import remarks
 from epasurge.boosters.cuts import Cut, Cutter
 from epasurge.boosters.diagnosis import diagnose
 from epasurge.boosters.duties import Trial, try_cut
-from epasurge.boosters.need import (
-    Fires,
-    Pressures,
-    Zone,
-    find_zones,
-    hydrants_to_try,
-    senseless,
-    try_fires,
-)
+from epasurge.boosters.fires import Fires, hydrants_to_try, note_reserves, try_fires
+from epasurge.boosters.need import Pressures, senseless
 from epasurge.boosters.outcome import BoosterDesign, ProvedStation, ZoneOutcome
 from epasurge.boosters.proof import station_surges, with_a_pump_out
 from epasurge.boosters.pumps import PumpModel, read_pump_curves
 from epasurge.boosters.running import in_service
 from epasurge.boosters.station import Station, build_station
+from epasurge.boosters.zones import Zone, find_zones
 from epasurge.errors import InputError
 from epasurge.findings import Notes, Text
 from epasurge.network.case import Case
@@ -212,6 +206,7 @@ def _design(case: Case, progress: Progress) -> BoosterDesign:
     if hydrants and len(every) > len(hydrants) and not failing:  # a pass rests on them all
         progress("Trying a fire at every hydrant", 0.0)
         hydrants, fire_after = every, _fires(after, case, every)
+    note_reserves(after, fire_after, limits, notes)
     design = BoosterDesign(
         case,
         notes,

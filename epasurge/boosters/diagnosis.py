@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from epasurge.boosters.crests import Crests
-from epasurge.boosters.need import Pressures, Zone, two_way_links
+from epasurge.boosters.need import Pressures, two_way_links
+from epasurge.boosters.zones import Zone
 from epasurge.findings import Text
 from epasurge.network.frozen import Frozen, freeze
 from epasurge.network.model import Ints, LinkKind
@@ -132,6 +133,8 @@ def diagnose(before: Pressures, zone: Zone, limits: Limits) -> Diagnosis:
     )
     if before.behind_crest[nodes].any():
         return Diagnosis("high point on the way", None)
+    if before.runs_dry[nodes].any():
+        return Diagnosis("tank that does not refill", None)
     required = limits.fire_pressure if zone.fire_only else limits.min_pressure
     with (
         freeze(network, before.peak if zone.fire_only else before.worst_state(nodes)) as frozen,

@@ -9,8 +9,9 @@ import numpy as np
 from epasurge.boosters.crests import Crests
 from epasurge.boosters.critical import Critical, ZoneCrests, at_node
 from epasurge.boosters.cuts import Cut
+from epasurge.boosters.fires import hydrants
 from epasurge.boosters.installing import Plant, Sustain, install
-from epasurge.boosters.need import Pressures, hydrants
+from epasurge.boosters.need import Pressures
 from epasurge.findings import Text
 from epasurge.network.frozen import Frozen, freeze
 from epasurge.network.model import Ints, Mask, Network
@@ -102,11 +103,11 @@ class Guard:
             return "weak_suction", Text(
                 reason, node=nodes.ids[self._inlet], pressure=pressure[self._inlet], limit=least
             )
-        barring = self._crests.barring(state)
-        if (crest := int(barring[self._inlet])) >= 0:
+        siphoned = self._crests.suction(state)
+        if depth := siphoned[self._inlet]:
             reason = "its water would have to be sucked over the high point {node}"
-            return "weak_suction", Text(reason, node=self._crests.name(crest))
-        served = (pressure >= limits.min_pressure - SLACK) & (barring < 0)
+            return "weak_suction", Text(reason, node=self._crests.culprit(state, depth))
+        served = (pressure >= limits.min_pressure - SLACK) & (siphoned == 0)
         if (starved := self._had_enough & ~served).any():
             reason = (
                 "it would take {ids:#customer} ({ids:ids}) below the minimum; the feed needs a "
@@ -295,6 +296,9 @@ def _fire_duty(
             "a larger pipe or a tank"
         )
         return None, tried, Text(reason, node=hydrant, pressure=duty.inlet_pressure)
+    if depth := bench.crests.all.suction(state)[bench.suction]:
+        reason = "a fire at {node} would suck its water over the high point {crest}"
+        return None, tried, Text(reason, node=hydrant, crest=bench.crests.all.culprit(state, depth))
     if not state.sound or duty.head >= _MOST_HEAD - 1:
         return (
             None,
@@ -323,6 +327,10 @@ def try_cut(
 ) -> Trial:
     bench, nodes = _Bench(before, cut, limits, sealing), before.network.nodes
     cured = int((cut.region & before.short(limits)).sum())
+    if before.runs_dry[cut.region].any() and not cut.tanks:
+        return Trial(
+            cut, cured, obstacle=("no_duty", Text("the tank that feeds it would still empty"))
+        )
     duty, states, sustain = (
         _open_duty(bench, flow_factor) if cut.tanks else (*_closed_duty(bench), None)
     )

@@ -1,8 +1,7 @@
-"""Who is short of pressure, over the extended period and in a fire, and in which zones."""
+"""Who is short of pressure over the extended period."""
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,20 +9,13 @@ import numpy as np
 
 from epasurge.boosters.crests import Crests
 from epasurge.network.faults import placeholder_pipes
-from epasurge.network.frozen import freeze
 from epasurge.network.model import Floats, Ints, LinkKind, Mask, Network
 from epasurge.network.period import Period, solve_period
 from epasurge.network.solution_faults import unsound_state
-from epasurge.network.solver import STARVING_DROP
-from epasurge.network.steady import SLACK, LinkState, SteadyState, components
+from epasurge.network.steady import SLACK, LinkState, SteadyState, joined_to
 from epasurge.study.settings import Limits
-from epasurge.transient.driving import cores
 
-HYDRANT_PIPE = 0.1
 _ABSURD_PRESSURE = -500.0
-_FIRES_IN_A_BATCH = 200
-_MOST_FIRE_WORK = 8e6
-"""Hydrants times nodes. Past it, only the hydrants most likely to fail are tried."""
 
 
 def senseless(state: SteadyState) -> str | None:
@@ -69,13 +61,22 @@ class Pressures:
 
     @cached_property
     def behind_crest(self) -> Floats:
-        """By node, the deepest suction at a high point that all its water must pass; else zero."""
-        crests = Crests.of(self.network)
-        return np.asarray(np.max([crests.suction(state) for state in self.states], axis=0))
+        """By node that depends on a siphon, its deepest suction; else zero."""
+        return Crests.of(self.network).deepest_suction(self.states)
+
+    @cached_property
+    def runs_dry(self) -> Mask:
+        """The customers that have no water at some time, because a tank is empty."""
+        network, dry = self.network, np.zeros(len(self.network.nodes), dtype=bool)
+        for state in self.states:
+            if (unserved := ~state.supplied & network.nodes.is_customer).any():
+                usual = state.is_open | (state.state == LinkState.SHUT_BY_TANK)
+                dry |= unserved & joined_to(network, usual, ~network.nodes.is_junction)
+        return dry
 
     def shortfall(self, limits: Limits) -> Floats:
         """By node, what it lacks of the minimum; with that met, what its high point lacks."""
-        own = limits.min_pressure - self.low
+        own = limits.min_pressure - np.where(self.runs_dry, np.fmin(self.low, 0.0), self.low)
         return np.where(own > SLACK, own, self.behind_crest)
 
     def short(self, limits: Limits) -> Mask:
@@ -114,102 +115,7 @@ class Pressures:
         return np.where(index >= 0, values[index], np.nan)
 
 
-def hydrants(network: Network) -> Mask:
-    """Customers on a pipe wide enough to feed one."""
-    links = network.links
-    wide = links.is_pipe & (links.diameter >= HYDRANT_PIPE - 1e-6)
-    on_wide = np.zeros(len(network.nodes), dtype=bool)
-    on_wide[links.start[wide]] = on_wide[links.end[wide]] = True
-    return on_wide & network.nodes.is_customer
-
-
-def hydrants_to_try(pressures: Pressures, every: bool = False) -> Ints:
-    """The supplied hydrants; on a very large network, unless `every`, those with least pressure."""
-    candidates = np.flatnonzero(hydrants(pressures.network) & pressures.peak.supplied)
-    most = None if every else max(int(_MOST_FIRE_WORK / len(pressures.network.nodes)), 200)
-    return np.sort(
-        candidates[np.argsort(pressures.peak.pressure[candidates], kind="stable")[:most]]
-    )
-
-
-@dataclass(frozen=True)
-class Fires:
-    """By node, with a fire at that hydrant in the peak hour."""
-
-    pressure: Floats
-    """NaN where no fire was tried, or where it is `unsolved`."""
-    behind_crest: Floats
-    unsolved: Mask
-
-    def shortfall(self, limits: Limits) -> Floats:
-        own = limits.fire_pressure - self.pressure
-        return np.where(own > SLACK, own, self.behind_crest)
-
-    def short(self, limits: Limits) -> Mask:
-        return self.shortfall(limits) > SLACK
-
-
-def try_fires(pressures: Pressures, limits: Limits, at: Ints) -> Fires:
-    network, crests = pressures.network, Crests.of(pressures.network)
-    size = len(network.nodes)
-    fires = Fires(np.full(size, np.nan), np.zeros(size), np.zeros(size, dtype=bool))
-
-    def try_each(share: Ints) -> None:
-        with freeze(network, pressures.peak) as frozen:
-            for node in share.tolist():
-                with frozen.drawing(node, limits.fire_flow):
-                    head = frozen.heads()
-                    pressure = (
-                        np.nan if head is None else head[node] - network.nodes.elevation[node]
-                    )
-                    if head is None or not pressure > -STARVING_DROP:
-                        fires.unsolved[node] = True
-                        continue
-                    fires.pressure[node] = pressure
-                    if pressure >= limits.fire_pressure and (crests.pressures_at(head) < 0).any():
-                        fires.behind_crest[node] = crests.suction(frozen.last_solved())[node]
-
-    if limits.fire_flow > 0 and len(at):
-        with ThreadPoolExecutor(min(cores(), 8)) as pool:
-            list(pool.map(try_each, np.array_split(at, -(-len(at) // _FIRES_IN_A_BATCH))))
-    return fires
-
-
 def two_way_links(pressures: Pressures) -> Mask:
     """The links within a pressure zone. Pumps and pressure valves are its boundaries."""
     links = pressures.network.links
     return pressures.ever_open & ~np.isin(links.kind, (LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV))
-
-
-@dataclass(frozen=True)
-class Zone:
-    """Neighbouring customers who are short of pressure, worst first."""
-
-    customers: tuple[str, ...]
-    shortfall: float
-    fire_only: bool
-
-
-def find_zones(pressures: Pressures, fires: Fires, limits: Limits) -> list[Zone]:
-    """Worst first, with those that fail only in a fire last."""
-    network = pressures.network
-    nodes, links = network.nodes, network.links
-    short = pressures.short(limits)
-    in_fire = ~short & fires.short(limits)
-    zones = []
-    for chosen, shortfall, fire_only in (
-        (short, pressures.shortfall(limits), False),
-        (in_fire, fires.shortfall(limits), True),
-    ):
-        between = (
-            nodes.is_junction & ~nodes.is_customer & (fire_only | (pressures.shortfall(limits) > 0))
-        )
-        inside = chosen | between
-        label = components(
-            network, two_way_links(pressures) & inside[links.start] & inside[links.end]
-        )
-        for zone in np.unique(label[chosen]):
-            members = np.flatnonzero(chosen & (label == zone))
-            members = members[np.argsort(-shortfall[members], kind="stable")]
-            zones.append(Zone(tuple(nodes.named(members)), float(shortfall[members[0]]), fire_only))
-    return sorted(zones, key=lambda zone: (zone.fire_only, -zone.shortfall))

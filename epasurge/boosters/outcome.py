@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 
 from epasurge.boosters.diagnosis import Diagnosis
 from epasurge.boosters.duties import Trial
-from epasurge.boosters.need import Fires, Pressures, Zone
+from epasurge.boosters.fires import Fires
+from epasurge.boosters.need import Pressures
 from epasurge.boosters.proof import StationSurge
 from epasurge.boosters.running import Running
 from epasurge.boosters.station import Station
+from epasurge.boosters.zones import Zone
 from epasurge.findings import Notes, Text
 from epasurge.network.case import Case
 from epasurge.network.model import Network

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from epasurge.boosters.need import HYDRANT_PIPE, hydrants
+from epasurge.boosters.fires import HYDRANT_PIPE, hydrants
 from epasurge.boosters.outcome import BoosterDesign, ProvedStation, ZoneOutcome
 from epasurge.boosters.pumps import GENERIC_STEEPNESS, NPSH_MARGIN
 from epasurge.boosters.running import DRIVE_EFFICIENCY
@@ -15,6 +15,7 @@ from epasurge.network.steady import SLACK
 _SMALL_FLOW = 0.0005
 _SMALL_HEAD = 3.0
 _FEW_CUSTOMERS = 2
+_BEYOND_A_SERVICE = ("high point on the way", "tank that does not refill")
 
 
 def _on_zone(outcome: ZoneOutcome, notes: Notes) -> None:
@@ -29,7 +30,11 @@ def _on_zone(outcome: ZoneOutcome, notes: Notes) -> None:
     if outcome.obstacle and outcome.network:
         best = outcome.trials[0] if outcome.trials else None
         duty = best and best.duty
-        few = len(zone.customers) <= _FEW_CUSTOMERS and not zone.fire_only
+        few = (
+            len(zone.customers) <= _FEW_CUSTOMERS
+            and diagnosis.cause not in _BEYOND_A_SERVICE
+            and not zone.fire_only
+        )
         notes.add(
             "error",
             outcome.obstacle[0],
@@ -244,6 +249,15 @@ def _on_proof(design: BoosterDesign) -> None:
             "behind a high point that is under suction in a fire",
         ),
     )
+    if ids := [
+        name for name in nodes.named(np.flatnonzero(after.runs_dry)) if name not in explained
+    ]:
+        notes.add(
+            "error",
+            "still_short",
+            ids,
+            "Left with no water when a tank empties: {ids:#customer} ({ids:ids}).",
+        )
     for code, chosen, pressure, words in cases:
         order = np.flatnonzero(chosen)[np.argsort(pressure[chosen], kind="stable")]
         if ids := [name for name in nodes.named(order) if name not in explained]:
@@ -368,6 +382,7 @@ def remark(design: BoosterDesign, in_doubt: bool, hydrants_tried: int) -> None:
     unserved = np.any([~s.supplied & (s.demand > 0) for s in design.before.states], axis=0) | (
         customers & np.isnan(design.before.low)
     )
+    unserved &= ~design.before.runs_dry
     if unserved.any():
         notes.add(
             "error",

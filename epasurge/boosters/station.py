@@ -149,7 +149,8 @@ def build_station(
         if cut.tanks and (siphon := _siphon(after, crests, installed)):
             return siphon
         state, critical = _hardest(after, region, None if cut.tanks else crests, limits)
-        shortfall = -critical.margin
+        dry = bool(cut.tanks and after.runs_dry[region].any())
+        shortfall = limits.min_pressure + 1 if dry else -critical.margin
         if shortfall > SLACK and cut.tanks:
             factor *= 1.4
             trial = try_cut(before, cut, limits, sealing, factor)

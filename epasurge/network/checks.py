@@ -129,7 +129,7 @@ def cut_off_zones(health: Health, notes: Notes) -> None:
     )
     _report(
         notes,
-        "warning",
+        "error",
         "cut_off_later",
         _worst_first(nodes, later),
         "Cut off at some time in the extended period: {ids:#customer} ({ids:ids}). Look for a "

@@ -34,16 +34,19 @@ class Frozen:
     def __init__(self, solver: Solver, time: float) -> None:
         self._solver, self._engine, self._time = solver, solver.engine, time
         self.network = solver.network
-        self._afresh = True
+        self._converged = False
 
     def _run(self) -> bool:
-        self._engine.call("initH", 10 * self._afresh)
-        self._engine.set_time(Time.ELAPSED, round(self._time))
-        converged = False
-        with suppress(SolverError):
-            converged = self._solver.run()[0]
-        self._afresh = not converged  # flows that did not settle are no start for the next solve
-        return converged
+        """The last solve's flows are the quickest start, but not always one that converges."""
+        for afresh in (False, True) if self._converged else (True,):
+            self._engine.call("initH", 10 * afresh)
+            self._engine.set_time(Time.ELAPSED, round(self._time))
+            self._converged = False
+            with suppress(SolverError):
+                self._converged = self._solver.run()[0]
+            if self._converged:
+                break
+        return self._converged
 
     def solve(self, *, tight: bool = False) -> SteadyState:
         state = self._solver.read(self._time, self._run(), False)
@@ -58,8 +61,12 @@ class Frozen:
             return None
         return self._engine.node_values(NodeValue.HEAD) * self._engine.length_unit
 
+    def outflows(self) -> Floats:
+        """By node, what each tank and reservoir gave in the last solve."""
+        return -self._engine.node_values(NodeValue.NET_INFLOW) * self._engine.flow_unit
+
     def last_solved(self) -> SteadyState:
-        return self._solver.read(self._time, not self._afresh, False)
+        return self._solver.read(self._time, self._converged, False)
 
     @contextmanager
     def drawing(self, node: int, flow: float) -> Iterator[None]:

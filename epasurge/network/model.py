@@ -141,6 +141,13 @@ class Tank:
                 return float(area)
         return bore_area(self.diameter)
 
+    def stored_at(self, level: float) -> float:
+        """The water that it can give from `level`."""
+        if self.volume_curve is None or len(self.volume_curve) < 2:
+            return max(level - self.min_level, 0.0) * self.area_at(level)
+        lowest, now = np.interp([self.min_level, level], *self.volume_curve.T)
+        return max(float(now - lowest), 0.0)
+
 
 @dataclass(frozen=True)
 class Reservoir:

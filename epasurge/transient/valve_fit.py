@@ -83,6 +83,13 @@ def _gpv_curve(points: Floats, flow: float, drop: float) -> Floats:
     return np.vstack([-side[::-1], [0.0, at_rest], side])
 
 
+def _fcv_curve(setting: float, resistance: float) -> Floats:
+    """Wide open up to its setting, and then as good as a wall."""
+    flows = setting * np.linspace(-4, 1, 41)
+    losses = resistance * flows * np.abs(flows)
+    return np.vstack([np.column_stack([flows, losses]), [1.01 * setting, losses[-1] + 100.0]])
+
+
 def loss_on_curve(curve: Floats, flow: float) -> float:
     k = int(np.clip(np.searchsorted(curve[:, 0], flow), 1, len(curve) - 1))
     (q0, h0), (q1, h1) = curve[k - 1 : k + 1]
@@ -106,6 +113,10 @@ def fit_valve(start: Start, link: int) -> ValveLaw:
     elif kind == LinkKind.GPV and points is not None and points[-1, 0] > _TRICKLE:
         curve = _gpv_curve(points, flow, drop)
         resistance = float(curve[-1, 1] / curve[-1, 0] ** 2)
+    elif kind == LinkKind.FCV and is_set and abs(flow) < _TRICKLE and abs(drop) <= _LEVEL:
+        if setting <= 0:
+            return ValveLaw(resistance, 0.0)
+        curve = _fcv_curve(setting * network.file_units.flow, resistance)
     regulates = kind in (LinkKind.PRV, LinkKind.PSV, LinkKind.FCV)
     if regulates and abs(drop) > _LEVEL and (abs(flow) <= STILL_FLOW or _is_still_prv(state, link)):
         opening = 0.0  # it holds back a head with no flow, so it is shut
