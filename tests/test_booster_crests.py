@@ -150,3 +150,9 @@ def test_a_pump_may_lift_from_its_well(model):
         curves="K 10 45",
     )
     assert "no_booster_needed" in codes(design_boosters(path, STUDY))
+
+
+def test_suction_within_a_pipes_cover_is_a_warning(model):
+    grazing = RIDGE | {"junctions": "A 10 0 | B 10 0 | TOP 37.7 0 | C 0 5 | D 2 5"}
+    result = design_boosters(model(**grazing), STUDY)
+    assert result.stations.empty and finding(result, "high_point_near_grade")["elements"] == ["TOP"]

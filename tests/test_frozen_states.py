@@ -252,11 +252,11 @@ def test_a_fire_with_no_solution_is_no_pass(changes, model):
     assert result.verdict == "fail" and "no_booster_needed" not in codes(result)
 
 
-@pytest.mark.parametrize(("level", "severity"), [(0.01, "error"), (2, "warning"), (20, None)])
+@pytest.mark.parametrize(("level", "severity"), [(0.01, "error"), (4, "warning"), (24, None)])
 def test_a_fire_that_soon_empties_its_tank(level, severity, model):
-    """At some 12 L/s, the 3 m tank lasts 6 s, 20 minutes and over three hours."""
+    """At some 13 L/s, the 3 m tank lasts 5 s, half an hour and over three hours."""
     sections = FIRES["an empty tank"][0] | {
-        "tanks": f"T 45 {level} 0 25 3 0",
+        "tanks": f"T {45 - level} {level} 0 25 3 0",
         "times": "DURATION 0",
     }
     findings = design_boosters(model(**sections)).findings

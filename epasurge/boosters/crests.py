@@ -13,11 +13,13 @@ from scipy.sparse.linalg import spsolve
 
 from epasurge.network.case import name_on_pipe
 from epasurge.network.model import Floats, Ints, Mask, Network, NodeKind
-from epasurge.network.steady import SLACK, SteadyState, components
+from epasurge.network.steady import SteadyState, components
 
 _AT_A_SOURCE = 10.0
 """A junction within this length of a tank or reservoir is part of it, and no ridge."""
 _SUCTION_PIPEWORK = 200.0
+COVER = 1.0
+"""An elevation is often the ground's, and the pipe this much lower. Less suction is no siphon."""
 FLOWING = 1e-6
 _SHARE = 0.05
 """A node depends on a siphon if it gets more of its water through one."""
@@ -141,11 +143,12 @@ class Crests:
         """
         network, links, pressure = self.network, self.network.links, self.pressures(state)
         depth = np.zeros(len(network.nodes)) if stored is None else stored.copy()
-        dry = np.flatnonzero(pressure < -SLACK)
+        dry = np.flatnonzero(pressure < -COVER)
         dry = dry[self.passed(state)[dry]] if len(dry) else dry
         if not (len(dry) or depth.any()):
             return depth
         beyond = self._siphoned(state, dry, depth > 0) > _SHARE
+        beyond &= network.nodes.kind != NodeKind.RESERVOIR
         for ends in (self.first, self.last):
             np.maximum.at(depth, ends[dry], -pressure[dry])
         label = components(network, state.is_open & beyond[links.start] & beyond[links.end])

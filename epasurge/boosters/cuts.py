@@ -205,7 +205,7 @@ class Cutter:
         by_cure, by_calm = [], []
         for k, cut in enumerate(cuts):
             served = cut.region & nodes.is_customer
-            lift = max(float(np.nanmax(limits.min_pressure - pressures.low[served])), 0.0)
+            lift = float(np.fmax.reduce(limits.min_pressure - pressures.low[served], initial=0.0))
             passing = served & (pressures.high <= limits.max_pressure)
             over = (pressures.low[passing] + lift - limits.max_pressure).max(initial=0.0)
             weak = max(limits.min_suction_pressure - pressures.low[cut.suction], 0.0)

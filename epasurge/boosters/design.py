@@ -48,8 +48,10 @@ class _Work:
     def still_short(self, zone: Zone) -> list[int]:
         limits, index = self.case.study.limits, self.current.network.nodes.index
         nodes = np.array([index[name] for name in zone.customers])
-        judged = try_fires(self.current, limits, nodes) if zone.fire_only else self.current
-        return list(nodes[judged.short(limits)[nodes]].tolist())
+        if not zone.fire_only:
+            return list(nodes[self.current.short(limits)[nodes]].tolist())
+        fires = try_fires(self.current, limits, nodes)
+        return list(nodes[(fires.short(limits) | fires.unsolved)[nodes]].tolist())
 
     def cuts(self, customers: list[int]) -> list[Cut]:
         network, limits = self.current.network, self.case.study.limits

@@ -107,8 +107,12 @@ class Guard:
         if depth := siphoned[self._inlet]:
             reason = "its water would have to be sucked over the high point {node}"
             return "weak_suction", Text(reason, node=self._crests.culprit(state, depth))
-        served = (pressure >= limits.min_pressure - SLACK) & (siphoned == 0)
-        if (starved := self._had_enough & ~served).any():
+        if depth := siphoned[self._had_enough].max(initial=0.0):
+            reason = (
+                "it would put the high point {node} under suction; the feed needs a larger pipe"
+            )
+            return "starves_others", Text(reason, node=self._crests.culprit(state, depth))
+        if (starved := self._had_enough & ~(pressure >= limits.min_pressure - SLACK)).any():
             reason = (
                 "it would take {ids:#customer} ({ids:ids}) below the minimum; the feed needs a "
                 "larger pipe"
@@ -257,6 +261,12 @@ def _open_duty(bench: _Bench, factor: float) -> tuple[Duty, list[SteadyState], S
         for _ in range(18):
             state = bench.solve(frozen, head := (low + high) / 2)
             low, high = (low, head) if bench.flow(state) > flow else (head, high)
+        if low == 0:  # gravity brings more than that, so throttle it to see the design's own losses
+            low, high = -3.0, 9.0
+            for _ in range(18):
+                frozen.set_minor_loss(bench.pump, 10 ** (power := (low + high) / 2))
+                state = frozen.solve()
+                low, high = (power, high) if bench.flow(state) > flow else (low, power)
     tank = max((bench.network.nodes.index[name] for name in levels), key=lambda k: state.head[k])
     critical, sustain = at_node(state, tank, float(state.pressure[tank])), None
     if found := _over_crest(bench, state, tank):

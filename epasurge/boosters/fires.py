@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epasurge.boosters.crests import FLOWING, Crests
+from epasurge.boosters.crests import COVER, FLOWING, Crests
 from epasurge.boosters.need import Pressures
 from epasurge.findings import Notes
 from epasurge.network.frozen import freeze
@@ -100,7 +100,10 @@ def try_fires(
                             tanks[lasts.argmin()],
                             lasts.min(),
                         )
-                    if pressure >= limits.fire_pressure and (crests.pressures_at(head) < 0).any():
+                    if (
+                        pressure >= limits.fire_pressure
+                        and (crests.pressures_at(head) < -COVER).any()
+                    ):
                         fires.behind_crest[node] = crests.suction(frozen.last_solved())[node]
 
     if limits.fire_flow > 0 and len(at):
@@ -124,8 +127,8 @@ def note_reserves(pressures: Pressures, fires: Fires, limits: Limits, notes: Not
                 "fire_empties_tank",
                 network.nodes.named(failing[np.argsort(fires.lasts[failing], kind="stable")]),
                 "A fire at {ids:#hydrant} ({ids:ids}) is met only while tank {tank} has water, "
-                "and at the peak hour that is as little as {lasts:time}. Keep a fire "
+                "and at the peak hour that is as little as {minutes} min. Keep a fire "
                 "reserve in it.",
                 tank=name,
-                lasts=lasts,
+                minutes=int(np.ceil(lasts / 60)),
             )

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from epasurge.boosters.crests import COVER, Crests
 from epasurge.boosters.fires import HYDRANT_PIPE, hydrants
+from epasurge.boosters.need import Pressures
 from epasurge.boosters.outcome import BoosterDesign, ProvedStation, ZoneOutcome
 from epasurge.boosters.pumps import GENERIC_STEEPNESS, NPSH_MARGIN
 from epasurge.boosters.running import DRIVE_EFFICIENCY
@@ -290,6 +292,24 @@ def _on_proof(design: BoosterDesign) -> None:
         )
 
 
+def _on_shallow_siphons(after: Pressures, notes: Notes) -> None:
+    crests = Crests.of(after.network)
+    lowest = np.min(
+        [np.where(crests.passed(s), crests.pressures(s), np.inf) for s in after.states], axis=0
+    )
+    shallow = np.flatnonzero((lowest < -SLACK) & (lowest >= -COVER))
+    if len(shallow):
+        notes.add(
+            "warning",
+            "high_point_near_grade",
+            [crests.name(point) for point in shallow[np.argsort(lowest[shallow])].tolist()],
+            "Water passes {ids:ids} under a suction of up to {depth:pressure}. That is within a "
+            "pipe's cover, so it is not taken for a siphon. If those are the pipe's own "
+            "elevations, it will draw air there.",
+            depth=-lowest[shallow].min(),
+        )
+
+
 def _assumptions(design: BoosterDesign, tried: int) -> None:
     case, notes = design.case, design.notes
     limits, booster = case.study.limits, case.study.booster
@@ -356,7 +376,7 @@ def _assumptions(design: BoosterDesign, tried: int) -> None:
 
 
 def remark(design: BoosterDesign, in_doubt: bool, hydrants_tried: int) -> None:
-    assert design.before
+    assert design.before and design.after
     notes, customers = design.notes, design.case.network.nodes.is_customer
     if in_doubt:
         notes.add(
@@ -408,4 +428,5 @@ def remark(design: BoosterDesign, in_doubt: bool, hydrants_tried: int) -> None:
         if outcome.diagnosis:
             _on_zone(outcome, notes)
     _on_proof(design)
+    _on_shallow_siphons(design.after, notes)
     _assumptions(design, hydrants_tried)

@@ -93,6 +93,9 @@ class Frozen:
     def set_diameter(self, link: int, diameter: float) -> None:
         self._set(link, LinkValue.DIAMETER, diameter / self._engine.diameter_unit)
 
+    def set_minor_loss(self, link: int, coefficient: float) -> None:
+        self._set(link, LinkValue.MINOR_LOSS, coefficient)
+
     def set_pressure(self, valve: int, pressure: float) -> None:
         self._set(valve, LinkValue.INITIAL_SETTING, pressure / self._engine.pressure_unit)
 
