@@ -28,7 +28,7 @@ class Audit:
 def run_audit(case: Case, batch: Batch, progress: Progress, with_protection: bool) -> Audit:
     avoided(case)  # a wrong id is refused before any work
     progress("Checking the model", 0.0)
-    health = check(case)
+    health = check(case, progress)
     progress("Placing air valves", 0.0)
     air = design_air(case)
     boosters = design_boosters(case, progress)

@@ -52,4 +52,4 @@ def check_model(
 ) -> CheckResult:
     """What the model is, its steady states, and what would spoil an analysis."""
     progress("Checking the model", 0.0)
-    return CheckResult(check(case_of(model, study, progress)))
+    return CheckResult(check(case_of(model, study, progress), progress))

@@ -19,6 +19,7 @@ from epasurge.network.model import Elements, Floats, Mask
 from epasurge.network.period import MAX_PERIOD, Period, solve_at, solve_period
 from epasurge.network.solution_faults import note_flaws, note_period, sucking_emitters
 from epasurge.network.steady import SLACK, Flaw, LinkState, SteadyState
+from epasurge.progress import Progress, no_progress
 
 _WIDEST_REAL_PIPE = 6.0
 _VERY_SHORT = 1.0
@@ -369,11 +370,11 @@ CHECKS: tuple[Callable[[Health, Notes], None], ...] = (
 )
 
 
-def check(case: Case) -> Health:
+def check(case: Case, progress: Progress = no_progress) -> Health:
     start, period = case.state, case.period
     if sucking_emitters((start, *period.states)).any():
-        start = solve_at(case.network, case.study.run.start, emitter_inflow=True)
-        period = solve_period(case.network, emitter_inflow=True)
+        start = solve_at(case.network, case.study.run.start, emitter_inflow=True, progress=progress)
+        period = solve_period(case.network, emitter_inflow=True, progress=progress)
     states = tuple({s.time: s for s in (*period.states, start) if s.converged}.values())
     pressure = np.array([state.pressure for state in states or (start,)])
     if not states:

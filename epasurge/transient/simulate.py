@@ -108,7 +108,7 @@ class Transient:
 
 def prepare(case: Case, progress: Progress = no_progress) -> Prepared:
     duration, notes = case.study.run.duration, Notes()
-    layout = lay_out(case, starting_state(case, notes), notes)
+    layout = lay_out(case, starting_state(case, notes, progress), notes)
     script = write_script(layout, notes, bring_to_rest(layout, notes, progress))
     if (
         duration

@@ -14,6 +14,7 @@ from epasurge.network.model import Floats, LinkKind, Mask, Network
 from epasurge.network.period import solve_at
 from epasurge.network.solution_faults import note_emitters, unusable_state
 from epasurge.network.steady import HOUR, SteadyState
+from epasurge.progress import Progress, no_progress
 
 _ROUNDING_FLOW = 1e-6
 
@@ -32,9 +33,9 @@ class Start:
     """Of each pipe that has been fitted so far."""
 
 
-def starting_state(case: Case, notes: Notes) -> Start:
+def starting_state(case: Case, notes: Notes, progress: Progress = no_progress) -> Start:
     network, nodes = case.network, case.network.nodes
-    start = balanced_state(network, case.study.run.start, case.study.factors.friction)
+    start = balanced_state(network, case.study.run.start, case.study.factors.friction, progress)
     state = start.state
     if reason := unusable_state(case, state):
         raise InputError(
@@ -53,13 +54,17 @@ def starting_state(case: Case, notes: Notes) -> Start:
     return start
 
 
-def balanced_state(network: Network, time: float, friction: float) -> Start:
+def balanced_state(
+    network: Network, time: float, friction: float, progress: Progress = no_progress
+) -> Start:
     """Solved once for each time, and kept with the network for the runs that follow."""
     if friction != 1:  # a sweep's are all different, and would pile up
-        return _balance(solve_at(network, time, tight=True, friction=friction), friction)
+        return _balance(
+            solve_at(network, time, tight=True, friction=friction, progress=progress), friction
+        )
     key = ("start", round(time))
     if key not in network.memo:
-        network.memo[key] = _balance(solve_at(network, time, tight=True), 1.0)
+        network.memo[key] = _balance(solve_at(network, time, tight=True, progress=progress), 1.0)
     start: Start = network.memo[key]
     return start
 
