@@ -156,3 +156,12 @@ def test_suction_within_a_pipes_cover_is_a_warning(model):
     grazing = RIDGE | {"junctions": "A 10 0 | B 10 0 | TOP 37.7 0 | C 0 5 | D 2 5"}
     result = design_boosters(model(**grazing), STUDY)
     assert result.stations.empty and finding(result, "high_point_near_grade")["elements"] == ["TOP"]
+
+
+def test_a_siphon_that_no_customer_needs_is_a_warning(model):
+    aside = THROUGH_A_TANK | {
+        "pipes": THROUGH_A_TANK["pipes"].replace("P4 T C", "P4 A C"),
+        "times": "",
+    }
+    result = design_boosters(model(**aside), STUDY)
+    assert result.verdict == "pass" and finding(result, "siphon")["elements"] == ["TOP"]

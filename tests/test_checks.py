@@ -59,6 +59,11 @@ def test_a_sound_model_has_no_findings(model):
         (TWO_PIPES | {"reservoirs": "R1 120"}, "high_pressure", ["J2"]),
         (PUMPED | {"curves": "C 20 15"}, "pump_cannot_deliver", ["U"]),
         (PUMPED | {"curves": "C 10 90 | C 20 70"}, "pump_off_curve", ["U"]),
+        (
+            PUMPED | {"pumps": "U LOW J POWER 10", "pipes": "P J HIGH 9000 25 130"},
+            "power_pump_unbounded",
+            ["U"],
+        ),
         (TWO_PIPES, "no_coordinates", []),
         (TWO_PIPES | {"coordinates": "R1 0 0 | J1 1 0"}, "no_coordinates", ["J2"]),
         (TWO_PIPES | {"options": "UNITS LPS | TRIALS 1"}, "slow_convergence", []),

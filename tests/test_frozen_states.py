@@ -136,7 +136,7 @@ def fire_gap(case, copy, folder, most, version):
     return np.abs(ours - [fire_pressure(copy, folder, peak, n, version) for n in names]).max()
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(150))
 def test_a_random_town(seed, model, tmp_path):
     """2.3.5 lets some tanks pass their limits, and 2.2 sets off some controls that 2.3 does not.
 

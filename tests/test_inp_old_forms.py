@@ -67,3 +67,9 @@ def test_a_link_that_epanet_skips_is_a_warning(model):
 def test_pressure_units_that_the_versions_read_differently(valve, warned, model):
     sections = MAIN | {"valves": f"V TOP END 100 {valve} 0", "options": "UNITS LPS | PRESSURE PSI"}
     assert ("pressure_units" in codes(check_model(model(**sections)))) == warned
+
+
+@pytest.mark.parametrize("pump", ["U SUMP ST HEAD K", "U SUMP ST 82 150"])
+def test_a_pump_line_with_no_break_spaces_is_not_skipped(pump, model):
+    with pytest.raises(InputError, match="no-break spaces"):
+        check_model(model(**MAIN | {"pumps": pump.replace(" ", "\xa0")}))

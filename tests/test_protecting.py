@@ -37,7 +37,8 @@ def test_vessel_sizes_step_by_at_most_a_quarter(market):
 def test_the_choice_is_within_a_tenth_of_the_cheapest_of_every_option(model):
     """With flywheels dear, the cheapest is a vessel, whose four sizes make a rugged search."""
     rules = only("vessel", "flywheel", costs={"flywheel": 20})
-    bare = case_of(model(**PUMPING_MAIN), TRIP | COARSE)
+    level = {"reservoirs": [{"node": "TOP", "pipe_elevation": 22}]}
+    bare = case_of(model(**PUMPING_MAIN), TRIP | COARSE | level)
     chosen = design_protection(bare.study, {"protect": rules})
     bores = (0.01, 0.015, 0.02, 0.025, 0.032, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.15, 0.2)
     options = [

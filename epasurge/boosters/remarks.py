@@ -292,22 +292,34 @@ def _on_proof(design: BoosterDesign) -> None:
         )
 
 
-def _on_shallow_siphons(after: Pressures, notes: Notes) -> None:
+def _on_suction(after: Pressures, notes: Notes) -> None:
     crests = Crests.of(after.network)
     lowest = np.min(
         [np.where(crests.passed(s), crests.pressures(s), np.inf) for s in after.states], axis=0
     )
-    shallow = np.flatnonzero((lowest < -SLACK) & (lowest >= -COVER))
-    if len(shallow):
-        notes.add(
-            "warning",
+    unused = not after.behind_crest[after.network.nodes.is_customer].any()
+    for code, chosen, words in (
+        (
             "high_point_near_grade",
-            [crests.name(point) for point in shallow[np.argsort(lowest[shallow])].tolist()],
-            "Water passes {ids:ids} under a suction of up to {depth:pressure}. That is within a "
-            "pipe's cover, so it is not taken for a siphon. If those are the pipe's own "
-            "elevations, it will draw air there.",
-            depth=-lowest[shallow].min(),
-        )
+            (lowest < -SLACK) & (lowest >= -COVER),
+            "That is within a pipe's cover, so it is not taken for a siphon. If those are the "
+            "pipe's own elevations, it will draw air there.",
+        ),
+        (
+            "siphon",
+            (lowest < -COVER) & unused,
+            "No customer depends on that water in the model's period, but the pipe will not carry "
+            "it as the model does.",
+        ),
+    ):
+        if len(points := np.flatnonzero(chosen)):
+            notes.add(
+                "warning",
+                code,
+                [crests.name(point) for point in points[np.argsort(lowest[points])].tolist()],
+                "Water passes {ids:ids} under a suction of up to {depth:pressure}. " + words,
+                depth=-lowest[points].min(),
+            )
 
 
 def _assumptions(design: BoosterDesign, tried: int) -> None:
@@ -428,5 +440,5 @@ def remark(design: BoosterDesign, in_doubt: bool, hydrants_tried: int) -> None:
         if outcome.diagnosis:
             _on_zone(outcome, notes)
     _on_proof(design)
-    _on_shallow_siphons(design.after, notes)
+    _on_suction(design.after, notes)
     _assumptions(design, hydrants_tried)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epasurge.boosters.critical import Critical, ZoneCrests, at_node
-from epasurge.boosters.duties import LEAST_HEAD, OVER_MAXIMUM, Duty, Guard, Obstacle, Trial, try_cut
+from epasurge.boosters.duties import LEAST_HEAD, Duty, Trial, try_cut
+from epasurge.boosters.guard import OVER_MAXIMUM, Guard, Obstacle
 from epasurge.boosters.installing import Installed, Plant, install
 from epasurge.boosters.need import Pressures, senseless
 from epasurge.boosters.pumps import PumpModel, PumpSet, choose_pumps, generic_pumps

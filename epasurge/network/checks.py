@@ -22,6 +22,7 @@ from epasurge.network.steady import SLACK, Flaw, LinkState, SteadyState
 from epasurge.progress import Progress, no_progress
 
 _WIDEST_REAL_PIPE = 6.0
+_HIGHEST_REAL_LIFT = 600.0
 _VERY_SHORT = 1.0
 _NEGATIVE = -0.01
 
@@ -287,8 +288,11 @@ def pressures(health: Health, notes: Notes) -> None:
 
 def pumps(health: Health, notes: Notes) -> None:
     network = health.case.network
-    stalled, off_curve = np.zeros((2, len(network.links)), dtype=bool)
+    stalled, off_curve, unbounded = np.zeros((3, len(network.links)), dtype=bool)
+    by_power = network.links.is_pump.copy()
+    by_power[list(network.pump_curves)] = False
     for state in health.states:
+        unbounded |= by_power & (state.flow > 0) & (-state.head_drop > _HIGHEST_REAL_LIFT)
         stalled |= network.links.is_pump & (state.state == LinkState.CANNOT_LIFT)
         off_curve |= network.links.is_pump & (state.state == LinkState.PAST_CURVE)
         for link, curve in network.pump_curves.items():
@@ -311,6 +315,15 @@ def pumps(health: Health, notes: Notes) -> None:
         _worst_first(network.links, off_curve),
         "Running past an end of its curve, where EPANET only extends the line: pump {ids:ids}. "
         "Check the curve, or add points that cover the duty.",
+    )
+    _report(
+        notes,
+        "warning",
+        "power_pump_unbounded",
+        _worst_first(network.links, unbounded),
+        "Lifting over {limit:length}, because a POWER pump's head has no limit as its flow falls: "
+        "pump {ids:ids}. Give it a head curve.",
+        limit=_HIGHEST_REAL_LIFT,
     )
 
 

@@ -14,7 +14,7 @@ from epasurge.network.engine import LinkValue, NodeValue, Option, Time
 from epasurge.network.model import Floats, LinkKind, Network
 from epasurge.network.period import solve_at
 from epasurge.network.solver import Solver, open_solver
-from epasurge.network.steady import HOUR, Flaw, LinkState, SteadyState
+from epasurge.network.steady import HOUR, Flaw, LinkState, SteadyState, joined_to
 from epasurge.network.tanks import Tanks
 
 AGREEMENT = 0.05
@@ -22,6 +22,7 @@ AGREEMENT = 0.05
 _CONSTANT = b"epasurge~constant"
 _DEMAND_DRIVEN = 0
 _ACCURACY = 1e-3
+_STILL = 1e-6
 
 
 class NotFrozen(SolverError):
@@ -168,8 +169,13 @@ def _held(
 
 
 def _gaps(state: SteadyState, again: SteadyState) -> Floats:
-    """By node, how far two solutions' heads are apart."""
-    gap = np.where(state.supplied & again.supplied, np.abs(again.head - state.head), 0.0)
+    """By node, how far two solutions' heads are apart. Shut-in water may have any head."""
+    network = state.network
+    through = state.is_open & (
+        (network.links.kind == LinkKind.PIPE) | (np.abs(state.flow) > _STILL)
+    )
+    fixed = joined_to(network, through, ~network.nodes.is_junction) | (state.demand != 0)
+    gap = np.where(fixed & state.supplied & again.supplied, np.abs(again.head - state.head), 0.0)
     return np.where((state.supplied != again.supplied) & (state.demand != 0), np.inf, gap)
 
 

@@ -72,17 +72,17 @@ def load_inp(text: InpText, name: str) -> Network:
 
 def _refuse_non_numbers(text: InpText) -> None:
     """EPANET reads 'nan' as a number, and then reports NaN heads as a solution."""
-    for line in text.data(*_NUMBERS):
+    for line in text.data(*_NUMBERS, "PUMPS"):
         if (
             len(line.tokens) == 1
-            and re.search(r"\xa0[-\d.]+\xa0", text.decode(line.tokens[0]) + "\xa0")
+            and re.search(r"(?i)\xa0([-\d.]+|HEAD)\xa0", text.decode(line.tokens[0]) + "\xa0")
             and line.raw.count(b"\xa0") > 1
         ):
             raise InputError(
                 f"{text.name}, line {line.number}: its values are parted by no-break spaces, "
                 "which EPANET takes for part of an id. Type plain ones."
             )
-        for token in line.tokens[_NUMBERS[line.section]]:
+        for token in line.tokens[_NUMBERS.get(line.section, slice(0))]:
             if _NOT_FINITE.fullmatch(token):
                 raise InputError(
                     f"{text.name}, line {line.number}: '{text.decode(token)}' is not a number.\n"
