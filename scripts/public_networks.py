@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import epasurge
-from epasurge.network.engine import NodeValue, open_engine
+from epasurge.network.engine import LinkValue, NodeValue, open_engine
 
 
 @dataclass
@@ -24,8 +24,13 @@ class Survey:
 
 def head_error(path: Path) -> float:
     """Against the engine given the file's own bytes, with nothing of our reading between."""
-    ours = epasurge.check_model(path).nodes.head_m.to_numpy()
+    result = epasurge.check_model(path)
+    ours, findings = result.nodes.head_m.to_numpy(), result.findings
     with open_engine(path.read_bytes()) as engine:
+        for valves in findings.elements[findings.code == "valve_starves_zone"]:
+            for valve in valves:
+                link = engine.integer("getlinkindex", valve.encode())
+                engine.call("setlinkvalue", link, LinkValue.INITIAL_STATUS, 1.0)
         engine.call("openH")
         engine.call("initH", 0)
         engine.seconds("runH")
