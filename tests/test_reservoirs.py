@@ -160,3 +160,14 @@ def test_a_starter_study_offers_the_key(model, tmp_path):
     assert [(entry.node, entry.pipe_elevation) for entry in load_study(path).reservoirs] == [
         ("TOP", 152)
     ]
+
+
+@pytest.mark.parametrize(("sections", "solved"), [(RISING, True), (GRAVITY, False)])
+def test_a_transient_solves_the_period_only_if_it_must(sections, solved, model):
+    stages = []
+    simulate_surge(
+        model(**sections, times="DURATION 100"),
+        {"run": run(0.1)},
+        progress=lambda stage, share: stages.append(stage),
+    )
+    assert ("Solving the extended period" in stages) == solved

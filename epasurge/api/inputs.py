@@ -24,8 +24,10 @@ if TYPE_CHECKING:
 Settings: TypeAlias = Study | Mapping[str, Any] | None
 
 
-def case_of(model: Model, study: Settings, progress: Progress = no_progress) -> Case:
-    return open_case(*_opened(model, study), progress)
+def case_of(
+    model: Model, study: Settings, progress: Progress = no_progress, *, one_run: bool = False
+) -> Case:
+    return open_case(*_opened(model, study), progress, one_run=one_run)
 
 
 def _opened(model: Model, study: Settings) -> tuple[Network, Study]:

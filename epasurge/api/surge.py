@@ -87,6 +87,5 @@ def simulate_surge(
     model: Model, study: Settings = None, *, progress: Progress = no_progress
 ) -> SurgeResult:
     """One transient, judged against the surge limits."""
-    return SurgeResult(
-        with_other_reading(simulate(case_of(model, study, progress), progress), progress)
-    )
+    case = case_of(model, study, progress, one_run=True)
+    return SurgeResult(with_other_reading(simulate(case, progress), progress))

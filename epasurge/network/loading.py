@@ -9,6 +9,8 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
 from epasurge.errors import EpasurgeError, InputError
 from epasurge.files.reading import read_input
 from epasurge.findings import Notes
@@ -20,7 +22,7 @@ from epasurge.network.model import Network
 from epasurge.network.period import Period, solve_period
 from epasurge.network.profile_file import read_profile
 from epasurge.network.profiles import fit_survey, network_from_profile
-from epasurge.network.reservoirs import lay_reservoir_pipes, started_pumps
+from epasurge.network.reservoirs import lay_reservoir_pipes, may_have_rising_mains, started_pumps
 from epasurge.progress import Progress, no_progress
 from epasurge.study.file import is_bare_name, read_study
 from epasurge.study.schema import Study
@@ -88,9 +90,18 @@ def open_network(
     return replace(network, surveys=surveys, files=read, hashes=hashes)
 
 
-def open_case(network: Network, study: Study, progress: Progress = no_progress) -> Case:
-    """The period's flows tell which pipes are rising mains, so it is solved first."""
-    _laid(network, None, study)  # a wrong id is refused before the work
+def open_case(
+    network: Network, study: Study, progress: Progress = no_progress, *, one_run: bool = False
+) -> Case:
+    """With the period solved, whose flows tell which pipes are rising mains.
+
+    A case for `one_run` of a transient does without, unless that or a pipe's class needs it.
+    """
+    case = _laid(network, None, study)  # a wrong id is refused before the work
+    unrated = np.isnan(case.pipes.rating[network.links.is_pipe]).any()
+    guesses_class = study.events and unrated and study.limits.max_surge_pressure is None
+    if one_run and not guesses_class and not may_have_rising_mains(network):
+        return case
     period = None
     with suppress(EpasurgeError):  # it is raised again for an analysis that needs the period
         period = solve_period(network, progress=progress)
@@ -112,7 +123,7 @@ def reopened(case: Case, study: Study) -> Case:
         return one.encoding, one.profile, surveys, one.air if case.network.is_profile else None
 
     if reading(study) != reading(case.study):
-        return open_case(open_network(study), study)
+        return open_case(open_network(study), study, one_run=True)
     if (study.reservoirs, started_pumps(study)) == (
         case.study.reservoirs,
         started_pumps(case.study),

@@ -38,6 +38,19 @@ def _reached(network: Network, forwards: Mask, backwards: Mask, seeds: Mask) -> 
     return reached[:size]
 
 
+def _could_reach(network: Network, seeds: Mask) -> Mask:
+    """With every link open. A PRV or PSV that is fixed open passes water either way."""
+    one_way = np.isin(network.links.kind, (LinkKind.CHECK_PIPE, LinkKind.PUMP))
+    return _reached(network, np.ones(len(one_way), dtype=bool), ~one_way, seeds)
+
+
+def may_have_rising_mains(network: Network) -> bool:
+    """If not, the pipes can be laid without solving the period."""
+    outlets = np.zeros(len(network.nodes), dtype=bool)
+    outlets[network.links.end[network.links.is_pump]] = True
+    return bool(outlets.any() and _could_reach(network, outlets)[guessed_reservoirs(network)].any())
+
+
 def _lifted(network: Network, states: Iterable[SteadyState]) -> Mask:
     """The nodes that pumped water reaches. A tank passes it on at any hour."""
     links, is_tank = network.links, network.nodes.kind == NodeKind.TANK
@@ -77,8 +90,7 @@ def _pumped_into(network: Network, period: Period, study: Study) -> Mask:
     still, outlets = np.ones(len(network.nodes), bool), np.zeros(len(network.nodes), bool)
     still[links.start[flowed]] = still[links.end[flowed]] = False
     outlets[links.end[links.is_pump & ~flowed]] = True
-    one_way = np.isin(links.kind, (LinkKind.CHECK_PIPE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV))
-    could = _reached(network, np.ones(len(links), bool), ~one_way, outlets) & still
+    could = _could_reach(network, outlets) & still
     return could | _lifted(network, states) if states else could
 
 
@@ -86,7 +98,7 @@ def lay_reservoir_pipes(network: Network, period: Period | None, study: Study) -
     """`network` with the study's pipe elevations, and its rising mains climbing."""
     reservoirs = {k: Reservoir(held.lowest_level) for k, held in network.reservoirs.items()}
     network, nodes = replace(network, reservoirs=dict(reservoirs)), network.nodes
-    if period and network.links.is_pump.any() and len(guessed_reservoirs(network)):
+    if period and may_have_rising_mains(network):
         pumped = _pumped_into(network, period, study)
         reservoirs = {k: replace(held, climbs=bool(pumped[k])) for k, held in reservoirs.items()}
     for number, entry in enumerate(study.reservoirs, 1):
