@@ -21,13 +21,13 @@ from epasurge.airvalves.service import Service
 from epasurge.airvalves.sites import distance_on
 from epasurge.airvalves.sizing import Valve, size_valve
 from epasurge.findings import Notes
-from epasurge.network.case import PERIOD, Case
+from epasurge.network.case import Case
 from epasurge.network.faults import lacks_elevations
 from epasurge.network.model import Floats
 from epasurge.network.reservoirs import (
     assume_reservoir_pipes,
     guessed_reservoirs,
-    other_reading,
+    other_case,
     warn_of_other_reading,
 )
 from epasurge.network.routes import Route, split_into_routes
@@ -127,9 +127,7 @@ def design_air(case: Case) -> AirDesign:
     if not (design.service and guessed):
         return design
     assume_reservoir_pipes(network, design.notes)
-    other = other_reading(network, guessed)
-    other.memo[PERIOD] = case.period.on(other)
-    second = _design(Case(other, case.study))
+    second = _design(other_case(case, guessed))
     counts = [sum(valve.site.required for valve in one.valves) for one in (design, second)]
     if second.notes.failed != design.notes.failed:
         outcome = f"the design would {'fail' if second.notes.failed else 'pass'}"

@@ -142,9 +142,9 @@ def diagnose(before: Pressures, zone: Zone, limits: Limits) -> Diagnosis:
     ):
         state = frozen.solve()
         if (
-            Crests.of(network).suction(state)[nodes].any()
-            and zone.fire_only
+            zone.fire_only
             and state.pressure[nodes[0]] >= required
+            and Crests.of(network).suction(state)[nodes].any()
         ):
             return Diagnosis("high point on the way", None)
         path, origin = _feed_path(state, int(nodes[0]))

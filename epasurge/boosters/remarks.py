@@ -12,6 +12,7 @@ from epasurge.boosters.pumps import GENERIC_STEEPNESS, NPSH_MARGIN
 from epasurge.boosters.running import DRIVE_EFFICIENCY
 from epasurge.boosters.station import MARGIN
 from epasurge.findings import Notes, Text, merged
+from epasurge.network.model import Ints
 from epasurge.network.steady import SLACK
 
 _SMALL_FLOW = 0.0005
@@ -251,9 +252,11 @@ def _on_proof(design: BoosterDesign) -> None:
             "behind a high point that is under suction in a fire",
         ),
     )
-    if ids := [
-        name for name in nodes.named(np.flatnonzero(after.runs_dry)) if name not in explained
-    ]:
+
+    def unexplained(chosen: Ints) -> list[str]:
+        return [name for name in nodes.named(chosen) if name not in explained]
+
+    if ids := unexplained(np.flatnonzero(after.runs_dry)):
         notes.add(
             "error",
             "still_short",
@@ -262,7 +265,7 @@ def _on_proof(design: BoosterDesign) -> None:
         )
     for code, chosen, pressure, words in cases:
         order = np.flatnonzero(chosen)[np.argsort(pressure[chosen], kind="stable")]
-        if ids := [name for name in nodes.named(order) if name not in explained]:
+        if ids := unexplained(order):
             notes.add(
                 "error",
                 code,
@@ -271,9 +274,7 @@ def _on_proof(design: BoosterDesign) -> None:
                 words=words,
                 pressure=pressure[nodes.index[ids[0]]],
             )
-    if ids := [
-        name for name in nodes.named(np.flatnonzero(fires.unsolved)) if name not in explained
-    ]:
+    if ids := unexplained(np.flatnonzero(fires.unsolved)):
         notes.add(
             "error",
             "fire_not_solved",

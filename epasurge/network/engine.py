@@ -185,9 +185,8 @@ class Engine:
         return x.value, y.value
 
     def link_ends(self, link: int) -> tuple[int, int]:
-        start, end = ctypes.c_int(), ctypes.c_int()
-        self.call("getlinknodes", link, ctypes.byref(start), ctypes.byref(end))
-        return start.value, end.value
+        start, end = self.outputs("getlinknodes", "ii", link)
+        return start, end
 
     def curve(self, index: int) -> Floats:
         points = range(1, self.integer("getcurvelen", index) + 1)

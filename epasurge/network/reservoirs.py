@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from epasurge.errors import EpasurgeError, InputError
 from epasurge.findings import Notes
+from epasurge.network.case import PERIOD, Case
 from epasurge.network.frozen import freeze
 from epasurge.network.model import Ints, LinkKind, Mask, Network, NodeKind, Reservoir
 from epasurge.network.period import Period
@@ -121,6 +122,14 @@ def other_reading(network: Network, nodes: Iterable[int]) -> Network:
     held = network.reservoirs
     turned = {node: replace(held[node], climbs=not held[node].climbs) for node in nodes}
     return replace(network, reservoirs={**held, **turned})
+
+
+def other_case(case: Case, nodes: Iterable[int]) -> Case:
+    """`case` on the `other_reading`, which has the same period if that is solved."""
+    other = other_reading(case.network, nodes)
+    if PERIOD in case.network.memo:
+        other.memo[PERIOD] = case.period.on(other)
+    return Case(other, case.study)
 
 
 def guessed_reservoirs(network: Network) -> Ints:

@@ -24,7 +24,7 @@ from wntr.network.controls import (
 from epasurge.network.engine import Count
 from epasurge.network.inp_text import InpText
 from epasurge.network.model import LinkKind
-from epasurge.network.wntr_values import Values, outputs
+from epasurge.network.wntr_values import Values
 
 _BELOW, _ABOVE, _AT_TIME, _AT_CLOCK = range(4)
 _OR = 3
@@ -67,7 +67,7 @@ def add_controls(values: Values, saved: InpText) -> list[str]:
     for index, line in enumerate(saved.data("CONTROLS"), 1):
         if not engine.integer("getcontrolenabled", index):
             continue
-        kind, link, setting, node, level = outputs(engine, "getcontrol", "iidid", index)
+        kind, link, setting, node, level = engine.outputs("getcontrol", "iidid", index)
         relation = "<" if kind == _BELOW else ">"
         if kind == _AT_TIME:
             condition = SimTimeCondition(model, "=", level)
@@ -99,7 +99,7 @@ def add_rules(values: Values) -> list[str]:
     """Add those that are enabled, and return the names of those that WNTR cannot hold."""
     model, engine, lost = values.model, values.engine, []
     rules = {
-        index: outputs(engine, "getrule", "iiid", index)
+        index: engine.outputs("getrule", "iiid", index)
         for index in range(1, engine.count(Count.RULES) + 1)
         if engine.integer("getruleenabled", index)
     }
@@ -108,7 +108,7 @@ def add_rules(values: Values) -> list[str]:
     for index, (tests, thens, elses, priority) in rules.items():
         name = re.sub(r"\s", "_", values.network.text.decode(engine.text("getruleID", index)))
         premises = [
-            _Premise(*outputs(engine, "getpremise", "iiiiiid", index, k + 1)) for k in range(tests)
+            _Premise(*engine.outputs("getpremise", "iiiiiid", index, k + 1)) for k in range(tests)
         ]
         if any(x.subject == _SYSTEM and x.variable == _Variable.DEMAND for x in premises):
             lost.append(name)
@@ -118,7 +118,7 @@ def add_rules(values: Values) -> list[str]:
         name = f"rule~{index}" if name in taken else name
         taken.add(name)
         then, otherwise = (
-            [_action(values, *outputs(engine, getter, "iid", index, k + 1)) for k in range(count)]
+            [_action(values, *engine.outputs(getter, "iid", index, k + 1)) for k in range(count)]
             for getter, count in (("getthenaction", thens), ("getelseaction", elses))
         )
         condition = reduce(AndCondition, _clauses(values, premises))

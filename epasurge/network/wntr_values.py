@@ -5,7 +5,6 @@ EPANET's writer rounds them to four decimals, and misstates emitters under some 
 
 from __future__ import annotations
 
-import ctypes
 from functools import cached_property
 from typing import Any
 
@@ -30,13 +29,6 @@ _MIN_VOLUME = 18
 _HEAD_ERROR, _FLOW_CHANGE, _DEFAULT_PATTERN = 5, 6, 23
 _KILOWATT, _HORSEPOWER = 1000.0, 745.699872
 _SHUT_PCV = 1e8 / 0.02517  # the loss coefficient that EPANET gives one with a bore of 1 ft
-
-
-def outputs(engine: Engine, name: str, kinds: str, *arguments: int) -> list[Any]:
-    """The results of ``EN_<name>``, which `kinds` spells with i for an int and d for a double."""
-    results = [ctypes.c_int() if kind == "i" else ctypes.c_double() for kind in kinds]
-    engine.call(name, *arguments, *map(ctypes.byref, results))
-    return [result.value for result in results]
 
 
 class Values:
@@ -108,7 +100,7 @@ class Values:
         options.headerror = engine.number("getoption", _HEAD_ERROR)
         written_flow = FlowUnits[options.inpfile_units].factor
         options.flowchange = engine.number("getoption", _FLOW_CHANGE) * self.flow / written_flow
-        by_pressure, least, required, exponent = outputs(engine, "getdemandmodel", "iddd")
+        by_pressure, least, required, exponent = engine.outputs("getdemandmodel", "iddd")
         if by_pressure:
             options.minimum_pressure = least * self.pressure
             options.required_pressure = required * self.pressure

@@ -8,9 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from epasurge.findings import Notes
-from epasurge.network.case import PERIOD, Case
+from epasurge.network.case import Case
 from epasurge.network.model import Mask, Network
-from epasurge.network.reservoirs import guessed_reservoirs, other_reading, warn_of_other_reading
+from epasurge.network.reservoirs import (
+    guessed_reservoirs,
+    other_case,
+    other_reading,
+    warn_of_other_reading,
+)
 from epasurge.transient.envelope import Envelope, NodeExtremes
 from epasurge.transient.verdict import Judgement, judge
 
@@ -55,8 +60,5 @@ def rerun_other_reading(
     turned = [k for k in _at(network, judgement.broken) if network.reservoirs[k].climbs]
     if not (turned and np.any(envelope.cavity)):
         return
-    other = other_reading(network, turned)
-    if PERIOD in network.memo:
-        other.memo[PERIOD] = network.memo[PERIOD].on(other)
-    if passes(Case(other, case.study)):
+    if passes(other_case(case, turned)):
         warn_of_other_reading(network, turned, "the surge limits would be met", notes)
