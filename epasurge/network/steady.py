@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -36,6 +37,14 @@ class Flaw(StrEnum):
     STARVED = "valve_starves_zone"
 
 
+class PartFull(NamedTuple):
+    """A stretch of pipe with air in it, `near` to `far` from the pipe's start node."""
+
+    link: int
+    near: float
+    far: float
+
+
 @dataclass(frozen=True)
 class SteadyState:
     """One solution of a network. Its arrays are EPANET's, cut-off nodes and all."""
@@ -58,6 +67,12 @@ class SteadyState:
     needed_more_trials: bool = False
     flaws: Mapping[Flaw, Ints] = field(default_factory=dict)
     """The links that have each."""
+    part_full: tuple[PartFull, ...] = ()
+    """Beyond each vented summit. A pipe's HGL is not straight if it has one of these."""
+    vented_nodes: tuple[int, ...] = ()
+    """The junctions that have air at them. The head of each is its elevation."""
+    summit_valves: tuple[int, ...] = ()
+    """The PSVs, set to no pressure, that the model has in place of a summit's air valve."""
 
     @property
     def sound(self) -> bool:

@@ -134,6 +134,10 @@ class ReservoirSettings(Table):
     """The elevation at which the pipes meet the reservoir. By default a rising main climbs to the
     water level, and other pipes lie level.
     """
+    outfall: StrictBool = False
+    """If true, the pipes end in the open above the water. In a transient nothing flows back, and
+    air may enter.
+    """
 
 
 class PumpSettings(Table):

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from epasurge.errors import InputError, nearest
 from epasurge.physics.water import orifice_flow
@@ -266,6 +266,10 @@ class PumpStartEvent(Event):
     """The time that the pumps take to reach their speed. With none, they take one time step."""
     table: tuple[tuple[Time, _Speed], ...] | None = None
     """Pairs of time and speed, in place of 'at' and 'over'."""
+    primed: StrictBool | None = None
+    """Whether the main is full when the pumps start from rest. If false, it has drained as far as
+    it can, through the pumps too. By default it has drained only where an air valve lets air in.
+    """
 
     def changes(self, speeds: Mapping[str, float] | None = None) -> tuple[Change, ...]:
         if self.table is not None:

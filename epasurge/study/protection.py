@@ -119,6 +119,15 @@ class AirValve(Placed):
         return self
 
 
+class AirPocket(Placed):
+    """Air that is trapped in the pipe, with no valve to let it out."""
+
+    volume: Volume
+    """The volume of the air in the steady state."""
+    polytropic_exponent: Annotated[float, Measure(None, 1, 1.7)] = 1.2
+    """The exponent n with which the air keeps p·Vⁿ constant."""
+
+
 class Connected(Placed):
     """A device behind a connection that loses head. With none given, it loses nothing."""
 

@@ -19,6 +19,7 @@ from epasurge.study.events import EVENT_CLASSES, EVENT_TYPES, AnyEvent, EventCla
 from epasurge.study.fields import Measure, Table, one_of
 from epasurge.study.profile import ProfileLayout
 from epasurge.study.protection import (
+    AirPocket,
     AirValve,
     AnticipatorValve,
     Bypass,
@@ -155,6 +156,8 @@ class Study(Table):
     """How the check valves of pumps and of check-valve pipes shut."""
     air_valves: tuple[AirValve, ...] = ()
     """The air valves that exist, or that are to be tried."""
+    air_pockets: tuple[AirPocket, ...] = ()
+    """Air that is trapped in the pipes."""
     vessels: tuple[Vessel, ...] = ()
     """Air vessels, which are closed tanks with a cushion of gas."""
     surge_tanks: tuple[SurgeTank, ...] = ()

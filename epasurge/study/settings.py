@@ -101,6 +101,10 @@ class Run(Table):
     """Whether PRVs, PSVs and FCVs go on regulating. If false, each one with no 'stroke_time' of its
     own stays at its steady opening.
     """
+    part_full: StrictBool = True
+    """Whether a pipe may run part-full. If false, no air valve breaks a siphon in the steady state,
+    air stays at its valve in a transient, and an open end lets no air in.
+    """
     demands: Annotated[Literal["orifice", "fixed"], one_of("orifice", "fixed")] = "orifice"
     """Whether a demand follows the square root of the pressure, as an orifice does, or stays at its
     steady flow.

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -35,6 +35,10 @@ class Site:
     fixed: bool = False
     area: float = 0.0
     outflow: Outflow = field(default_factory=Outflow)
+    has_air: bool = False
+    """At the start. Its head is then its elevation."""
+    is_outfall: bool = False
+    """Whether all the water that comes to it part-full runs away."""
 
 
 @dataclass(slots=True)
@@ -50,6 +54,8 @@ class Span:
     resistance: float
     wave_speed: float
     area: float
+    water: Literal["full", "part", "none"] = "full"
+    """At the start. A pipe that is `part` full has air wherever it stands above its HGL."""
 
     @property
     def length(self) -> float:
@@ -111,6 +117,10 @@ class Topology:
     """The PRVs that hold their setting with no delay."""
     timed: dict[int, tuple[tuple[float, float], ...]] = field(default_factory=dict)
     """The openings against time of the connectors that are timed bypasses."""
+    air_exponent: float | None = None
+    """Polytropic, of the air that is there at the start. By default a valve's is isothermal."""
+    follows_vapour: bool = False
+    """Whether a vapour cavity that outgrows its reach gets moving surfaces too."""
 
     @property
     def pieces(self) -> list[Connector | Span]:
