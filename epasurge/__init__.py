@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from epasurge.api.audit import AuditResult, audit_model
     from epasurge.api.boosters import BoosterResult, design_boosters
     from epasurge.api.check import CheckResult, check_model
+    from epasurge.api.filling import DrainResult, FillResult, simulate_draining, simulate_filling
     from epasurge.api.inputs import (
         copy_examples,
         init_study,
@@ -43,7 +44,9 @@ __all__ = [
     "AuditResult",
     "BoosterResult",
     "CheckResult",
+    "DrainResult",
     "EpasurgeError",
+    "FillResult",
     "InputError",
     "ProtectionResult",
     "SavedResult",
@@ -68,6 +71,8 @@ __all__ = [
     "load_study",
     "save_study",
     "screen_events",
+    "simulate_draining",
+    "simulate_filling",
     "simulate_surge",
     "size_vessel",
     "sweep_study",
@@ -78,6 +83,7 @@ _HOMES = {
     "api.audit": ("AuditResult", "audit_model"),
     "api.boosters": ("BoosterResult", "design_boosters"),
     "api.check": ("CheckResult", "check_model"),
+    "api.filling": ("DrainResult", "FillResult", "simulate_draining", "simulate_filling"),
     "api.inputs": (
         "copy_examples",
         "init_study",

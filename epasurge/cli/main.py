@@ -18,6 +18,7 @@ from typer import Argument, Option
 
 import epasurge
 from epasurge.cli.options import (
+    FillReadOptions,
     ModelArgument,
     OutputOptions,
     ReadOptions,
@@ -30,7 +31,7 @@ from epasurge.cli.options import (
 from epasurge.cli.terminal import progress_bar, say, show_summary, showing_log
 from epasurge.errors import InputError, SolverError, out_of_memory
 from epasurge.progress import Progress
-from epasurge.study.quantities import TIME
+from epasurge.study.quantities import DIAMETER, FLOW, TIME
 
 if TYPE_CHECKING:
     from epasurge.api.result import Result
@@ -48,6 +49,11 @@ Forbid = Annotated[
     ),
 ]
 Avoid = Annotated[list[str] | None, Option(metavar="ID", help="A place to put no protection.")]
+Pipes = Annotated[
+    list[str] | None,
+    Option("--pipe", metavar="ID", help="An id or a glob of the pipes. By default, the main."),
+]
+TimeStep = Annotated[str | None, Option(help="Chosen if absent.")]
 
 
 def _print_version(asked: bool) -> None:
@@ -175,7 +181,7 @@ def surge(
     ] = None,
     start: StartOption = None,
     duration: Annotated[str | None, Option(help="Chosen if absent.")] = None,
-    time_step: Annotated[str | None, Option(help="Chosen if absent.")] = None,
+    time_step: TimeStep = None,
     verify: Annotated[
         bool, Option("--verify", help="Measure the error of a given step, by finer runs.")
     ] = False,
@@ -207,6 +213,60 @@ def surge(
         events=events,
         run=given(**settings, record=record or None, verify=verify or None),
     )
+
+
+@app.command()
+@with_option_groups
+def fill(
+    model: ModelArgument,
+    output: OutputOptions,
+    reading: FillReadOptions,
+    inlet: Annotated[
+        str | None, Option("--from", metavar="NODE", help="Where the water comes in.")
+    ] = None,
+    pipes: Pipes = None,
+    no_search: Annotated[
+        bool, Option("--no-search", help="Do not search for the fastest safe flow.")
+    ] = False,
+    time_step: TimeStep = None,
+) -> None:
+    """Fill an empty main: the time, each valve's slam, trapped air, and the fastest safe flow."""
+    is_open = (reading.flow or "").strip().lower() == "supply"
+    settings = given(
+        flow="supply" if is_open else flag_quantity("--flow", reading.flow, FLOW),
+        pipes=pipes or None,
+        search=False if no_search else None,
+        time_step=flag_quantity("--time-step", time_step, TIME),
+        **{"from": inlet},
+    )
+    _analyse("fill", epasurge.simulate_filling, model, reading, output, fill=settings)
+
+
+@app.command()
+@with_option_groups
+def drain(
+    model: ModelArgument,
+    output: OutputOptions,
+    reading: ReadOptions,
+    at: Annotated[
+        str | None, Option(metavar="NODE", help="The washout's node, or a place like P2@800m.")
+    ] = None,
+    washout: Annotated[str | None, Option(help='Its diameter, such as "100 mm".')] = None,
+    pipes: Pipes = None,
+    vent: Annotated[
+        list[str] | None, Option(metavar="NODE", help="A node that is open to the air.")
+    ] = None,
+    time_step: TimeStep = None,
+) -> None:
+    """Drain a main: the time, the worst vacuum, each valve's inflow, and the water that is left."""
+    settings = given(
+        at=at,
+        diameter=flag_quantity("--washout", washout, DIAMETER),
+        pipes=pipes or None,
+        vents=vent or None,
+        time_step=flag_quantity("--time-step", time_step, TIME),
+    )
+    _analyse("drain", epasurge.simulate_draining, model, reading, output, drain=settings)
 
 
 @app.command()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, get_type_hints
@@ -99,6 +99,18 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
+class FillReadOptions(ReadOptions):
+    """For `fill`, whose --flow is the flow that it lets in."""
+
+    flow: Annotated[
+        str | None, Option("--flow", help='The flow to fill at, such as "20 L/s", or "supply".')
+    ] = None
+
+    def tables(self) -> dict[str, Any]:
+        return ReadOptions.tables(replace(self, flow=None))
+
+
+@dataclass(frozen=True)
 class OutputOptions:
     """What to do with the results."""
 
@@ -147,7 +159,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     groups = {
         name: hint
         for name, hint in hints.items()
-        if hint in (ReadOptions, WorkerOptions, OutputOptions)
+        if hint in (ReadOptions, FillReadOptions, WorkerOptions, OutputOptions)
     }
     parameters = [
         parameter.replace(annotation=hints[name], kind=inspect.Parameter.KEYWORD_ONLY)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from epasurge.case.case import Case
+    from epasurge.filling.long_section import WaterSection
     from epasurge.transient.results.section import SurgeSection
 
 RESULT_FORMAT = 1
@@ -94,6 +95,12 @@ class Animation:
 
 
 @dataclass(frozen=True)
+class WaterAnimation:
+    title: str
+    section: WaterSection
+
+
+@dataclass(frozen=True)
 class Action:
     """Something to do. The lowest `urgency` comes first."""
 
@@ -111,7 +118,7 @@ class Page:
     """Other files by name, each made for the folder that it will lie in and its units."""
     layers: list[Layer] = field(default_factory=list)
     pins: list[Pin] = field(default_factory=list)
-    animations: list[Animation] = field(default_factory=list)
+    animations: list[Animation | WaterAnimation] = field(default_factory=list)
     actions: list[Action] = field(default_factory=list)
     leading: int = 1
     """How many of its headlines go on the first page of an audit."""

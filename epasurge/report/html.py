@@ -30,6 +30,8 @@ _TITLES = {
     "airvalves": "Air valve design",
     "booster": "Booster design",
     "surge": "Surge analysis",
+    "fill": "Filling a main",
+    "drain": "Draining a main",
     "screen": "Surge screening",
     "protect": "Surge protection",
     "sweep": "Surge sensitivity",

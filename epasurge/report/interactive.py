@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epasurge.network.model import Floats, Ints, Mask, NodeKind, UnitSystem
-from epasurge.report.document import Animation, Document, Layer
+from epasurge.report.document import Animation, Document, Layer, WaterAnimation
 from epasurge.report.drawing import Scale
 from epasurge.report.maps import Plan
+from epasurge.report.water_sections import time_unit
 
 _MAP_SIZE = 10_000.0
 _MOST_SECTION_POINTS = 800
@@ -86,7 +87,31 @@ def map_data(document: Document, system: UnitSystem) -> dict[str, Any] | None:
     }
 
 
-def wave_data(animation: Animation, system: UnitSystem) -> dict[str, Any] | None:
+def _water_data(animation: WaterAnimation, system: UnitSystem) -> dict[str, Any]:
+    section, scale = animation.section, Scale("length", system)
+    shown = np.unique(np.linspace(0, len(section.distance) - 1, _MOST_SECTION_POINTS).astype(int))
+    distance, (size, symbol) = section.distance[shown], time_unit(section.times[-2])
+    lines = {"pipe": section.elevation[shown]} | {
+        name: np.interp(distance, section.point_distance, heads)
+        for name, heads in (("high", section.high), ("low", section.low))
+    }
+    return {
+        "title": animation.title,
+        "unit": scale.unit.symbol,
+        "distance": _numbers(scale(distance)),
+        "lines": {name: _numbers(scale(levels), 2) for name, levels in lines.items()},
+        "waveDistance": _numbers(scale(section.point_distance)),
+        "times": _numbers(section.times / size, 4),
+        "timeUnit": symbol,
+        "heads": _numbers(scale(section.heads), 2),
+        "wet": [_numbers(scale(wet)) for wet in section.wet],
+        "valves": [[*_numbers(scale(valve[:2]), 2), valve[2]] for valve in section.valves],
+    }
+
+
+def wave_data(animation: Animation | WaterAnimation, system: UnitSystem) -> dict[str, Any] | None:
+    if isinstance(animation, WaterAnimation):
+        return _water_data(animation, system)
     section, scale = animation.section, Scale("length", system)
     if (snapshots := section.snapshots) is None:
         return None

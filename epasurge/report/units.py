@@ -37,6 +37,7 @@ _UNITS = {
     "differential": (Unit("kPa", 1e3), Unit("psi", PSI)),
     "absolute": (Unit("kPa", 1e3), Unit("psia", PSI)),
     "flow": (Unit("L/s", 1e-3), Unit("gpm", GALLON / MINUTE, 0)),
+    "air_flow": (Unit("L/s", 1e-3), Unit("SCFM", FOOT**3 / MINUTE)),
     "velocity": (Unit("m/s", 1, 0), Unit("ft/s", FOOT, 0)),
     "acceleration": (Unit("m/s²", 1), Unit("ft/s²", FOOT)),
     "volume": (Unit("m³", 1), Unit("ft³", FOOT**3)),

@@ -10,10 +10,11 @@ from typing import Any
 
 from epasurge.findings import SEVERITIES, Notes, Text
 from epasurge.network.model import UnitSystem
-from epasurge.physics.units import INCH
+from epasurge.physics.units import HOUR, INCH, MINUTE
 from epasurge.report.units import unit_for
 
 _MOST_IDS = 5
+_SPANS = ((HOUR, "h"), (MINUTE, "min"), (1, "s"))
 _COARSE = ("pressure", "length")
 
 
@@ -63,6 +64,9 @@ class _Wording(Formatter):
             unit = unit_for("pressure", self._system)
             assert unit
             return f"{math.ceil(round(value / unit.size * 10, 3)) / 10:g} {unit.symbol}"
+        if format_spec == "span":  # a time that may be seconds or hours
+            size, symbol = next(pair for pair in _SPANS if value >= 2 * pair[0] or pair[0] == 1)
+            return f"{number(value / size, 1)} {symbol}"
         if format_spec == "orifice":  # those of a US valve are drilled in 32nds of an inch
             if self._system == "us" and value < INCH:
                 return f"{Fraction(max(round(value / INCH * 32), 1), 32)} in"

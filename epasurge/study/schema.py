@@ -17,6 +17,7 @@ from epasurge.study.check_valves import CheckValve
 from epasurge.study.elements import PipeSettings, PumpSettings, ReservoirSettings, ValveSettings
 from epasurge.study.events import EVENT_CLASSES, EVENT_TYPES, AnyEvent, EventClass, timed
 from epasurge.study.fields import Measure, Table, one_of
+from epasurge.study.filling import Drain, Fill
 from epasurge.study.profile import ProfileLayout
 from epasurge.study.protection import (
     AirPocket,
@@ -180,6 +181,10 @@ class Study(Table):
     """The limits that the verdict is judged by."""
     air: Air = Air()
     """The settings of the air valve design."""
+    fill: Fill = Fill()
+    """How an empty main is filled."""
+    drain: Drain = Drain()
+    """How a main is drained."""
     booster: Booster = Booster()
     """How booster stations are designed."""
     profile: ProfileLayout = ProfileLayout()

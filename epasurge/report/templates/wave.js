@@ -1,4 +1,4 @@
-// The wave along a main, at the time that a slider sets.
+// The wave or the water along a main, at the time that a slider sets.
 
 const PLOT = { width: 1050, height: 400, left: 62, right: 14, top: 30, bottom: 42 };
 const WAVE_LINES = [
@@ -12,6 +12,15 @@ function roundTicks(low, high) {
   const step = power * [1, 2, 5, 10].find(factor => factor * power >= rough), ticks = [];
   for (let k = Math.ceil(low / step); k * step <= high; k++) ticks.push(+(k * step).toPrecision(10));
   return ticks;
+}
+
+function stretchOfPipe({ distance, lines: { pipe } }, near, far) {
+  function levelAt(place) {
+    const found = distance.findIndex(d => d >= place), k = found < 0 ? distance.length - 1 : Math.max(found, 1);
+    return pipe[k - 1] + (pipe[k] - pipe[k - 1]) * (place - distance[k - 1]) / (distance[k] - distance[k - 1] || 1);
+  }
+  const inside = (_, k) => distance[k] > near && distance[k] < far;
+  return [[near, ...distance.filter(inside), far], [levelAt(near), ...pipe.filter(inside), levelAt(far)]];
 }
 
 function showWave(figure) {
@@ -50,16 +59,26 @@ function showWave(figure) {
   const band = [...points(data.distance, data.lines.high), ...points(data.distance, data.lines.low).reverse()];
   line("Envelope", { stroke: COLOURS.sky, "stroke-width": 10, opacity: 0.25 }).remove();
   draw(svg, "path", { d: through(band) + "Z", fill: COLOURS.sky, opacity: 0.25 });
-  for (const [name, title, colour, width, dashes] of WAVE_LINES) {
+  for (const [name, title, colour, width, dashes] of WAVE_LINES.filter(([name]) => data.lines[name])) {
     const style = { stroke: colour, "stroke-width": width, "stroke-dasharray": dashes };
     line(title, style).setAttribute("d", through(points(data.distance, data.lines[name])));
   }
-  const wave = line("Head at this time", { stroke: COLOURS.blue, "stroke-width": 2.5 });
+  const water = data.wet && line("Water", { stroke: COLOURS.blue, "stroke-width": 7, "stroke-linejoin": "round" });
+  if (water) water.classList.add("water");
+  for (const [distance, level, name] of data.valves ?? []) {
+    const mark = draw(svg, "path", { d: `M${x(distance)},${y(level) - 14}l6,10h-12Z`, fill: COLOURS.green });
+    draw(mark, "title", {}, `Air valve at ${name}`);
+  }
+  const wave = line("Head at this time", { stroke: water ? COLOURS.red : COLOURS.blue, "stroke-width": water ? 1.5 : 2.5 });
   wave.classList.add("now");
 
   function show() {
     wave.setAttribute("d", through(points(data.waveDistance, data.heads[slider.value])));
-    figure.querySelector("output").textContent = `${data.times[slider.value].toFixed(2)} s`;
+    if (water) {
+      const stretches = data.wet[slider.value].map(([near, far]) => stretchOfPipe(data, near, far));
+      water.setAttribute("d", stretches.map(stretch => through(points(...stretch))).join(""));
+    }
+    figure.querySelector("output").textContent = `${data.times[slider.value].toFixed(2)} ${data.timeUnit ?? "s"}`;
   }
   let timer = null;
   function stop() {

@@ -148,7 +148,7 @@ FINDINGS = SummaryGroup(
     is_list=True,
 )
 SUMMARY = SummaryLayout(
-    ("check", "airvalves", "booster", "surge", "screen", "protect", "sweep", "vessel", "audit"),
+    ("check", "airvalves", "booster", "surge", "fill", "drain", "screen", "protect", "sweep", "vessel", "audit"),
     (
         _FORMAT,
         _VERSION,

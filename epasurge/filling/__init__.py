@@ -1,0 +1,1 @@
+"""Filling an empty main, and draining a full one."""

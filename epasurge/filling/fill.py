@@ -1,0 +1,103 @@
+"""Filling a main: at the flow that is asked for, and at the fastest one that is safe."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from epasurge.case.case import Case
+from epasurge.errors import InputError
+from epasurge.filling.choosing import main_to_fill
+from epasurge.filling.fill_run import FillRun, fill_once
+from epasurge.filling.outcome import note_common
+from epasurge.filling.safe_rate import SafeRate, find_safe_rate
+from epasurge.filling.supply import SupplyHead, supply_head
+from epasurge.filling.time_steps import given_times
+from epasurge.findings import Notes
+from epasurge.progress import Progress, no_progress
+
+_SLOWED = 1.25
+
+
+@dataclass(frozen=True)
+class Filling:
+    case: Case
+    run: FillRun
+    safe_rate: SafeRate | None
+    """None if it was not searched for."""
+    notes: Notes
+
+
+def _note_supply(case: Case, supply: SupplyHead, inlet: str, notes: Notes) -> None:
+    if supply.is_given:
+        source = "."
+    elif supply.pumps:
+        source = ", at which {pumps:@pump} can deliver no more. To change that, give pressure under [fill]."
+    else:
+        source = ", the highest in service. To change that, give pressure under [fill]."
+    notes.stress(
+        "A throttled flow is held until the pressure at {inlet} reaches {pressure:pressure}"
+        + source,
+        inlet=inlet,
+        pressure=supply.pressure,
+        pumps=case.network.links.named(supply.pumps),
+    )
+
+
+def _note_outcome(run: FillRun, notes: Notes) -> None:
+    judged = run.judged
+    if open_legs := [left.name for left in run.pockets if left.is_vented and not run.stalled]:
+        notes.add(
+            "warning",
+            "runs_part_full",
+            open_legs,
+            "At this flow the pipe beyond {ids:ids} stands above the grade line, so it stays "
+            "part-full and open to the air.",
+        )
+    if run.flow and not run.stalled:
+        passage = judged.passage
+        if judged.time > _SLOWED * (held := passage.glimpses[-1].water / run.flow):
+            notes.add(
+                "warning",
+                "filling_slowed",
+                (),
+                "The flow alone would fill the main in {held:span}, and it takes {time:span}. The "
+                "air leaves too slowly, the supply is too weak, or water is lost at an open end.",
+                held=held,
+                time=judged.time,
+            )
+
+
+def fill_main(case: Case, progress: Progress = no_progress) -> Filling:
+    settings, notes = case.study.fill, Notes()
+    main, times = main_to_fill(case, notes), given_times(case.study, settings)
+    supply, throttled = None, None
+    if isinstance(settings.flow, str):
+        with suppress(InputError):  # only the search needs it
+            supply = supply_head(case, main)
+    else:
+        supply = supply_head(case, main)
+        throttled = supply, settings.flow or case.study.air.fill_velocity * main.first_area
+    run = fill_once(case, main, throttled, times, progress, "Filling the main")
+    notes.extend(run.judged.notes)
+    _note_outcome(run, notes)
+
+    safe_rate = None
+    if settings.search and (held := supply):
+
+        def trial(flow: float, step: float | None) -> FillRun:
+            stage = "Proving the fastest safe flow" if step else "Trying another flow"
+            return fill_once(case, main, (held, flow), (step or times[0], None), progress, stage)
+
+        safe_rate = find_safe_rate(case, main, run, bool(held.pumps), trial)
+    if supply and (throttled or safe_rate):
+        _note_supply(case, supply, case.network.nodes.ids[main.origin], notes)
+    notes.assume(
+        "The main starts full of air at atmospheric pressure. Its far ends are shut, except at a "
+        "tank or a reservoir, where the pipe ends in the open at the water's level. Trapped air "
+        "has a polytropic exponent of {exponent:g}.",
+        exponent=settings.polytropic_exponent,
+    )
+    notes.assume("An air valve stays open until water reaches it: the air does not blow it shut.")
+    note_common(case, run.judged, notes)
+    return Filling(case, run, safe_rate, notes)

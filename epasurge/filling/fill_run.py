@@ -1,0 +1,145 @@
+"""One filling of a main, at one flow."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from epasurge.case.case import Case
+from epasurge.filling.isolated_main import IsolatedMain
+from epasurge.filling.laying import LaidMain, bare_topology, lay_main
+from epasurge.filling.outcome import Judged, judge_passage
+from epasurge.filling.stepping import Passage, run_to_rest
+from epasurge.filling.supply import SupplyHead, open_into, rest_of_network, throttle_into
+from epasurge.filling.time_steps import choose_step, time_allowed
+from epasurge.filling.trapped_air import AirLeft, air_left, note_trapped_air
+from epasurge.findings import Notes
+from epasurge.network.model import Floats
+from epasurge.physics.air_pockets import wallingford_velocity
+from epasurge.progress import Progress
+from epasurge.transient.setup.open_ends import make_outfall
+
+STALLED, TOO_FAST = "filling_stalls", "air_carried_down"
+_OPEN_VELOCITY = 2.0
+"""A first guess at the velocity from an open supply, for the time that the run should take."""
+_TRICKLE = 0.01
+_LEAST_FALL = 1.0
+"""In diameters. Water does not spill down a leg that falls less."""
+
+
+@dataclass(frozen=True)
+class FillRun:
+    flow: float | None
+    """None for an open supply."""
+    judged: Judged
+    pockets: list[AirLeft]
+    stalled: bool
+
+
+def clearing_flows(main: IsolatedMain) -> dict[int, float]:
+    """By pipe that falls away from the inlet: the flow that would drag air down it."""
+    links, flows = main.network.links, {}
+    falls = {}
+    for link in main.pipes:
+        levels = main.network.section(link).elevation[:: 1 if main.leads_away(link) else -1]
+        falls[link] = float((np.maximum.accumulate(levels) - levels).max())
+    if sum(fall / links.diameter[link] for link, fall in falls.items()) > _LEAST_FALL:
+        for link in (link for link, fall in falls.items() if fall > 0):
+            sine = min(falls[link] / links.length[link], 1.0)
+            flows[link] = wallingford_velocity(links.diameter[link], sine) * float(links.area[link])
+    return flows
+
+
+def _let_out_at_tanks(laid: LaidMain) -> bool:
+    """Whether the main has any open end."""
+    main, topology, found = laid.main, laid.topology, False
+    for node, index in laid.sites.items():
+        if node != main.origin and not main.network.nodes.is_junction[node]:
+            site, found = topology.sites[index], True
+            site.head = float(topology.start.state.head[node])
+            site.fixed, site.has_air = True, False
+            topology.sites[make_outfall(topology, index)].has_air = True
+    return found
+
+
+def _first_wet(passage: Passage, link: int) -> int:
+    reaches = passage.last.link[passage.own] == link
+    wet = (bool((one.wet[1] > one.wet[0])[reaches].any()) for one in passage.glimpses)
+    return next((k for k, is_wet in enumerate(wet) if is_wet), len(passage.glimpses))
+
+
+def _note_speed(passage: Passage, inflow: Floats, notes: Notes) -> None:
+    main, links = passage.laid.main, passage.laid.main.network.links
+    clearing = {k: flow for k, flow in clearing_flows(main).items() if flow < inflow.max()}
+    reached = {k: inflow[_first_wet(passage, k) :].max(initial=0.0) for k in clearing}
+    if fast := [k for k in clearing if reached[k] > clearing[k]]:
+        fast.sort(key=lambda k: clearing[k] / reached[k])
+        notes.add(
+            "error",
+            TOO_FAST,
+            links.named(fast),
+            "A flow of {flow:flow} drags air down {ids:@pipe}, which is not simulated. That air "
+            "may be trapped further on, or burst out at a valve. Fill at under {limit:flow}.",
+            flow=reached[fast[0]],
+            limit=min(clearing_flows(main).values()),
+        )
+
+
+def _stalls(passage: Passage, pockets: list[AirLeft], has_outfall: bool, notes: Notes) -> bool:
+    """Whether the inflow stopped before the water got to where it should."""
+    inflow, main = passage.history("inflow"), passage.laid.main
+    stopped = abs(inflow[-len(inflow) // 10 :].mean()) < _TRICKLE * inflow.max() + 1e-9
+    unreached = [left for left in pockets if left.is_vented]
+    if not (stopped and (has_outfall or unreached)):
+        return False
+    locks = sorted((p for p in pockets if p.head_cost and not p.is_vented), key=lambda p: -p.head_cost)
+    notes.add(
+        "error",
+        STALLED,
+        [left.name for left in locks or unreached],
+        "The filling stops with the main {share:slope} full. "
+        + (
+            "It is air-locked: the air at {ids:ids} costs {cost:pressure} of head, which the "
+            "supply cannot spare."
+            if locks
+            else "The supply cannot lift the water any higher. Give it more pressure."
+        ),
+        share=passage.glimpses[-1].water / main.volume,
+        cost=sum(left.head_cost for left in locks),
+    )
+    return True
+
+
+def fill_once(
+    case: Case,
+    main: IsolatedMain,
+    throttled: tuple[SupplyHead, float] | None,
+    times: tuple[float | None, float | None],
+    progress: Progress,
+    stage: str,
+) -> FillRun:
+    """`throttled` is the supply and its flow. `times` are the step and the duration, if given."""
+    setup = Notes()
+    if throttled:
+        laid = lay_main(bare_topology(case, main), main, None)
+        opening, flow = throttle_into(laid, *throttled), throttled[1]
+    else:
+        topology, source = rest_of_network(case, main, setup, progress)
+        laid = lay_main(topology, main, None)
+        opening, flow = open_into(laid, source), None
+    laid.topology.air_exponent = case.study.fill.polytropic_exponent
+    has_outfall = _let_out_at_tanks(laid)
+    expected = main.volume / (flow or _OPEN_VELOCITY * main.first_area)
+    step = times[0] or choose_step(laid, expected)
+    longest = time_allowed(laid, step, expected, times[1], "fill")
+    passage = run_to_rest(laid, [opening], step, expected, longest, progress, stage, opening.target)
+    judged, pockets, stalled = judge_passage(passage, "fill"), [], False
+    judged.notes.extend(setup)
+    _note_speed(passage, np.minimum(passage.history("inflow"), flow or math.inf), judged.notes)
+    if passage.ending == "settled":
+        pockets = air_left(case, passage)
+        stalled = _stalls(passage, pockets, has_outfall, judged.notes)
+        note_trapped_air(main, pockets, judged.notes)
+    return FillRun(flow, judged, pockets, stalled)

@@ -1,0 +1,156 @@
+"""The air that a filling leaves behind, and whether the flow in service would carry it away."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from epasurge.airvalves.sites import place_name
+from epasurge.case.case import Case
+from epasurge.filling.isolated_main import IsolatedMain
+from epasurge.filling.stepping import Passage
+from epasurge.findings import Notes
+from epasurge.network.model import PipePoint
+from epasurge.physics import air_pockets
+from epasurge.transient.results.air import Pocket
+
+TRAPPED = "air_trapped"
+_CLEARING = {
+    "wallingford": air_pockets.wallingford_velocity,
+    "wisner": air_pockets.wisner_velocity,
+    "kent": air_pockets.kent_velocity,
+}
+_SPECK = 1e-4
+_TOO_MUCH_AIR, _TOO_MUCH_HEAD = 0.01, 1.0
+_AT_THE_END = 0.01
+
+
+@dataclass(frozen=True)
+class AirLeft:
+    name: str
+    spot: PipePoint
+    """Of its highest point."""
+    pocket: Pocket
+    length: float
+    is_vented: bool
+    """Whether it is open to the outside, so that the pipe only runs part-full there."""
+    head_cost: float
+    velocity: float
+    needed: float
+    """To clear it, on the slope beyond where the service `velocity` falls shortest."""
+
+    @property
+    def clears(self) -> bool:
+        return self.velocity >= self.needed
+
+
+def _forwards(main: IsolatedMain, link: int) -> bool:
+    flow = main.service.usual_flow[link]
+    return bool(flow > 0) if main.service.greatest(link, flow > 0) else main.leads_away(link)
+
+
+def _descent(main: IsolatedMain, spot: PipePoint) -> Iterator[tuple[int, float]]:
+    """The link and the sine of each falling grade, from a crest to the foot beyond it."""
+    network, links = main.network, main.network.links
+    link, along, lowest, seen = spot.link, spot.distance, math.inf, set[int]()
+    while link not in seen:
+        seen.add(link)
+        section, forwards = network.section(link), _forwards(main, link)
+        ahead = section.distance[(section.distance - along) * (1 if forwards else -1) > 0]
+        distance = np.r_[along, ahead if forwards else ahead[::-1]]
+        levels = np.interp(distance, section.distance, section.elevation)
+        for (near, upper), (far, lower) in pairwise(zip(distance, levels, strict=True)):
+            lowest = min(lowest, upper)
+            if lower > lowest + links.diameter[link]:
+                return
+            if lower < upper:
+                yield link, min((upper - lower) / abs(far - near), 1.0)
+        node = int(links.end[link] if forwards else links.start[link])
+        onward = [k for k in main.links_at(node) if _forwards(main, k) == (links.start[k] == node)]
+        if not onward or not network.nodes.is_junction[node]:
+            return
+        link = max(onward, key=lambda k: main.service.peak_flow[k])
+        along = 0.0 if links.start[link] == node else float(links.length[link])
+
+
+def _snapped(main: IsolatedMain, link: int, distance: float) -> PipePoint:
+    length = float(main.network.links.length[link])
+    ends = [end for end in (0.0, length) if abs(distance - end) < _AT_THE_END]
+    return PipePoint(link, ends[0] if ends else distance)
+
+
+def _venting_sites(passage: Passage) -> set[str]:
+    assembly = passage.assembly
+    return {
+        assembly.topology.sites[m.site].name
+        for m in assembly.mounted
+        if m.table in ("air_valves", "open_ends")
+        and assembly.arena.tables[m.table][m.row]["area_out"] > 0
+    }
+
+
+def air_left(case: Case, passage: Passage) -> list[AirLeft]:
+    main, links, found = passage.laid.main, case.network.links, []
+    formula, venting = _CLEARING[case.study.air.clearing], _venting_sites(passage)
+    for pocket in passage.last.pockets:
+        if not main.chosen[pocket.link] or pocket.volume < _SPECK * main.volume:
+            continue
+        spot = _snapped(main, pocket.link, pocket.distance)
+        slopes = [
+            (
+                main.service.greatest(link, _forwards(main, link)) / float(links.area[link]),
+                formula(float(links.diameter[link]), sine),
+            )
+            for link, sine in _descent(main, spot)
+        ]
+        velocity, needed = min(slopes, key=lambda s: s[0] - s[1], default=(math.nan, math.nan))
+        found.append(
+            AirLeft(
+                place_name(case.network, spot),
+                spot,
+                pocket,
+                sum(part.far - part.near for part in pocket.stretches),
+                not venting.isdisjoint(pocket.valves),
+                pocket.top - pocket.bottom if slopes else 0.0,
+                velocity,
+                needed,
+            )
+        )
+    return sorted(found, key=lambda left: main.distance_to(left.spot))
+
+
+def note_trapped_air(main: IsolatedMain, pockets: list[AirLeft], notes: Notes) -> None:
+    trapped = sorted(
+        (left for left in pockets if not left.is_vented),
+        key=lambda left: (-left.head_cost, -left.pocket.volume),
+    )
+    lodged = [left for left in trapped if not left.clears]
+    matters = (
+        sum(left.head_cost for left in lodged) > _TOO_MUCH_HEAD
+        or sum(left.pocket.volume for left in lodged) > _TOO_MUCH_AIR * main.volume
+    )
+    for left in trapped:
+        if math.isnan(left.needed):
+            fate = "It will be pushed on, out of the main, when that goes into service."
+        else:
+            fate = (
+                "It costs {cost:pressure} of head. The flow in service, at {velocity:velocity}, "
+                + ("would" if left.clears else "would not")
+                + " carry it down the slope, which takes {needed:velocity}."
+            )
+        notes.add(
+            "error" if matters and not left.clears else "warning",
+            TRAPPED,
+            [left.name],
+            "No valve lets out the air at {id}: {volume:volume} stays, at {pressure:pressure}. "
+            + fate,
+            volume=left.pocket.volume,
+            pressure=left.pocket.pressure,
+            cost=left.head_cost,
+            velocity=left.velocity,
+            needed=left.needed,
+        )
