@@ -101,6 +101,9 @@ class Frozen:
     def set_pressure(self, valve: int, pressure: float) -> None:
         self._set(valve, LinkValue.INITIAL_SETTING, pressure / self._engine.pressure_unit)
 
+    def switch_off(self, pump: int) -> None:
+        self._set(pump, LinkValue.INITIAL_STATUS, 0.0)
+
     def switch_on(self, pump: int) -> None:
         self._set(pump, LinkValue.INITIAL_SETTING, 1.0)
         self._set(pump, LinkValue.INITIAL_STATUS, 1.0)

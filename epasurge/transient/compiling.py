@@ -126,6 +126,12 @@ class Arena:
             view[:] = table
             self.tables[name] = view.view(np.recarray)
 
+    def joined(self, names: Sequence[str]) -> Records:
+        """One view of tables that have the same record, and were given one after another."""
+        tables = [self.tables[name] for name in names]
+        first, size = self._first[names[0]], sum(table.nbytes for table in tables) // 8
+        return self.values[first : first + size].view(tables[0].dtype).view(np.recarray)
+
     def address(self, table: str, row: int, field: str) -> int:
         dtype = self.tables[table].dtype
         return int(self._first[table] + (row * dtype.itemsize + dtype.fields[field][1]) // 8)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from epasurge.progress import Progress, no_progress
 from epasurge.transient.devices.node import KINDS
 from epasurge.transient.hand_check import HandCheck, hand_check
 from epasurge.transient.results import findings
+from epasurge.transient.results.air import note_air
 from epasurge.transient.results.envelope import node_extremes, pipe_envelope
 from epasurge.transient.results.limits import judge
+from epasurge.transient.results.pocket_findings import note_pockets
 from epasurge.transient.results.probes import choose_probes
 from epasurge.transient.results.reservoir_readings import note_other_reading, rerun_other_reading
 from epasurge.transient.results.slam import closures, with_hidden_slams
@@ -34,7 +37,7 @@ from epasurge.transient.setup.topology import Topology
 from epasurge.transient.solver import capacity
 from epasurge.transient.solver.assembly import Assembly, assemble
 from epasurge.transient.solver.start_from_rest import bring_to_rest
-from epasurge.transient.solver.time_loop import Horizon, run_time_loop
+from epasurge.transient.solver.time_loop import Horizon, following_air, run_time_loop
 from epasurge.transient.triggers import set_off
 
 _log = logging.getLogger(__name__)
@@ -61,7 +64,7 @@ def prepare(case: Case, progress: Progress = no_progress) -> Prepared:
     topology = build_topology(case, initial_state(case, notes, progress), notes)
     fit_rotors(topology, notes)
     lay_pipework(topology)
-    rest = bring_to_rest(topology, notes, progress)
+    topology, rest = bring_to_rest(topology, notes, progress)
     open_idle_pumps(topology, notes)
     events = {number: e for number, e in enumerate(case.study.events, 1) if not e.when}
     schedule = schedule_events(topology, notes, rest, events)
@@ -152,9 +155,21 @@ def run_on_grid(
     case = prepared.topology.case
     check_size(prepared.topology, time_step, prepared.horizon.least)
     prepared = _as_it_happens(prepared, time_step, progress, threads)
-    topology, schedule, notes = prepared.topology, prepared.schedule, Notes()
+    return following_air(partial(_run, case, prepared, time_step, progress, threads, record))
+
+
+def _run(
+    case: Case,
+    prepared: Prepared,
+    time_step: float,
+    progress: Progress,
+    threads: int,
+    record: bool,
+    follow_air: bool,
+) -> Transient:
+    topology, schedule, route, notes = prepared.topology, prepared.schedule, prepared.route, Notes()
     notes.extend(prepared.notes)
-    assembly, route = assemble(topology, schedule, time_step, timed=record), prepared.route
+    assembly = assemble(topology, schedule, time_step, timed=record, follow_air=follow_air)
     probes = choose_probes(assembly, schedule, notes) if record else []
     recorder = SnapshotRecorder(assembly, route) if record and route and case.study.events else None
     system = assembly.system._replace(
@@ -176,6 +191,8 @@ def run_on_grid(
     note_other_reading(case, prepared.criteria, nodes, envelope, judgement, notes)
     devices = _device_outcomes(assembly, notes)
     check_valves = closures(assembly, envelope, prepared.criteria.ceiling, notes)
+    note_air(assembly, notes)
+    note_pockets(assembly, finished, notes)
     findings.note_link_devices(assembly, notes)
     findings.note_numerics(assembly, schedule, finished, notes)
     findings.note_tanks(case, nodes, notes)

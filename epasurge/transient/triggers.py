@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from epasurge.transient.setup.schedules import EventSchedule, Rest, schedule_eve
 from epasurge.transient.setup.step_choice import first_duration
 from epasurge.transient.setup.topology import Topology
 from epasurge.transient.solver.assembly import assemble
-from epasurge.transient.solver.time_loop import Horizon, run_time_loop
+from epasurge.transient.solver.time_loop import Horizon, following_air, run_time_loop
 
 
 class Course(NamedTuple):
@@ -45,14 +46,19 @@ def _course(
 
 
 def _crossings(
-    course: Course, triggers: list[Trigger], time_step: float, progress: Progress, threads: int
+    course: Course,
+    triggers: list[Trigger],
+    time_step: float,
+    progress: Progress,
+    threads: int,
+    follow_air: bool,
 ) -> tuple[Floats, Floats]:
     """For each trigger, the first time that it is met, and the least room that it had.
 
     The run stops soon after the earliest, so only that time holds.
     """
     topology = course.topology
-    assembly = assemble(topology, course.schedule, time_step)
+    assembly = assemble(topology, course.schedule, time_step, follow_air=follow_air)
     sites = [topology.site_of(when.node, "The 'when' of an event") for when in triggers]
     heads = [assembly.arena.address("heads", assembly.ordering.node_row[k], "head") for k in sites]
     sign = np.array([1.0 if when.above is None else -1.0 for when in triggers])
@@ -103,7 +109,10 @@ def set_off(
     events = {number: event for number, event in numbered.items() if not event.when}
     while waiting:
         course = _course(topology, rest, horizon, events, Notes())
-        times, rooms = _crossings(course, list(waiting.values()), time_step, progress, threads)
+        triggers = list(waiting.values())
+        times, rooms = following_air(
+            partial(_crossings, course, triggers, time_step, progress, threads)
+        )
         for number, time, room in zip(list(waiting), times.tolist(), rooms.tolist(), strict=True):
             if time == times.min():
                 _note(number, waiting.pop(number), time, room, notes)

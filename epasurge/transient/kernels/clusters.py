@@ -25,7 +25,8 @@ LINK = record_type(
     "ceiling floor flow old_flow offset resistance stroke opening inertia least_slope "
     "residual admittance change base_flow",
     # A valve with a curve of its own has rows of `Clusters.curves` in place of `resistance`.
-    "start end one_way pump edge first_point last_point",
+    # One that `is_dry` has air at both ends.
+    "start end one_way pump edge first_point last_point is_dry",
 )
 CLUSTER = record_type("", "first_node last_node first_link last_link first_edge last_edge")
 ROW = record_type("ground load pivot", "first_edge last_edge first_fill last_fill")
@@ -85,7 +86,7 @@ def _evaluate(
     for k in range(cluster.first_link, cluster.last_link):
         link = links[k]
         link.residual, link.admittance = 0.0, 0.0
-        if link.opening <= SHUT:
+        if link.opening <= SHUT or link.is_dry:
             continue
         resistance = link.resistance
         if link.opening != 1:
@@ -212,7 +213,7 @@ def solve_cluster(
     for k in range(cluster.first_link, cluster.last_link):
         link = links[k]
         link.old_flow = link.flow
-        if link.opening <= SHUT:
+        if link.opening <= SHUT or link.is_dry:
             link.flow = 0.0
         elif link.one_way and link.flow < link.floor:
             link.flow = link.floor

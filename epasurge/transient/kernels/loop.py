@@ -14,6 +14,8 @@ from epasurge.transient.compiling import (
 )
 from epasurge.transient.devices.link import LinkDevices, act_in_links
 from epasurge.transient.devices.node import NodeDevices
+from epasurge.transient.kernels.air.surfaces import lay_pockets, move_surfaces, press_pockets
+from epasurge.transient.kernels.air.tables import Air
 from epasurge.transient.kernels.cavities import apply_dvcm, moc_interior_dgcm, near_cavities
 from epasurge.transient.kernels.clusters import Clusters, solve_cluster
 from epasurge.transient.kernels.creep import Creep, apply_creep
@@ -78,6 +80,7 @@ class System(NamedTuple):
     pumps: Pumps
     devices: NodeDevices
     link_devices: LinkDevices
+    air: Air
     timelines: Timelines
     arena: Floats
     gauges: Records
@@ -177,10 +180,17 @@ def _take_step(system: System, index: int, step: int, row: Floats) -> tuple[int,
     if step > 1:  # these act on the last step's solution
         first, last = band.link_device, after.link_device
         act_in_links(system.link_devices, first, last, links, system.nodes, time)
+    follows_air = len(system.air.state) > 0  # then there is only one band
+    if follows_air:
+        press_pockets(system.air, step)
     _advance_pipes(system, band.block, after.block, step)
+    if follows_air:
+        lay_pockets(system.air, system.ends.characteristic, system.ends.admittance, system.devices)
     status, element = _solve_nodes(system, band, after, time)
     if status == DONE:
         _finish_pipes(system, index, step)
+        if follows_air:
+            move_surfaces(system.air, step)
         heads = system.junctions.head
         read_gauges(system.gauges, band.gauge, after.gauge, system.points, step, heads, links)
         read_probes(system.probes, index, system.arena, row)

@@ -201,7 +201,11 @@ def note_modelling(topology: Topology, notes: Notes) -> None:
     checked = [
         c.link
         for k, c in enumerate(topology.connectors)
-        if c.one_way and k not in late and c.link not in topology.holding and c.link not in idle
+        if c.one_way
+        and k not in late
+        and c.link not in topology.holding
+        and c.link not in idle
+        and not topology.sites[c.start].is_outfall
     ]
     closed = np.flatnonzero(~simulated & state.supplied[links.start] & state.supplied[links.end])
     unsurveyed = links.is_pipe & simulated

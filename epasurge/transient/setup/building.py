@@ -26,11 +26,13 @@ from epasurge.transient.setup.bypasses import add_bypass
 from epasurge.transient.setup.cut_off import cut_off_by_stops
 from epasurge.transient.setup.idle_pumps import is_valved_off, may_pass
 from epasurge.transient.setup.initial_state import InitialState
+from epasurge.transient.setup.open_ends import add_open_ends
 from epasurge.transient.setup.outflows import fit_outflows
 from epasurge.transient.setup.pipes import pipe_resistance, wave_speeds
 from epasurge.transient.setup.pumps import fit_pump
+from epasurge.transient.setup.steady_air import add_steady_air
 from epasurge.transient.setup.topology import Connector, Site, Span, Topology
-from epasurge.transient.setup.valves import STILL_FLOW, drawn_on_prvs, fit_valve
+from epasurge.transient.setup.valves import STILL_FLOW, ValveLaw, drawn_on_prvs, fit_valve
 
 
 @collector_paused()
@@ -65,6 +67,7 @@ def build_topology(case: Case, start: InitialState, notes: Notes) -> Topology:
         (kind, link, entry)
         for kind in LINK_KINDS.values()
         for link, entry in kind.entries(case, state).items()
+        if link not in state.summit_valves
     ]
     moved |= _stroked_by_devices(case, in_links, moved)
     topology.holding = [link for link in drawn_on_prvs(case, state) if link not in moved]
@@ -101,6 +104,8 @@ def build_topology(case: Case, start: InitialState, notes: Notes) -> Topology:
         )
     for index, site in enumerate(topology.sites):
         topology.devices += [("outlets", outlet, index) for outlet in site.outflow.outlets]
+    add_open_ends(topology, notes)
+    add_steady_air(topology, notes)
     return topology
 
 
@@ -158,6 +163,8 @@ def _add_pump(topology: Topology, link: int, ends: list[int], moved: bool) -> No
 
 def _add_valve(topology: Topology, link: int, ends: list[int], moved: bool) -> None:
     links, law = topology.case.network.links, fit_valve(topology.start, link)
+    if link in topology.start.state.summit_valves:  # it only stands for an air valve
+        law = ValveLaw(0.0, 1.0)
     if holding := link in topology.holding:
         law = law._replace(opening=1.0)
     if law.opening or moved:

@@ -60,17 +60,17 @@ def balanced_state(
 ) -> InitialState:
     """Solved once for each time, and kept with the network for the runs that follow."""
     if friction != 1:  # a sweep's are all different, and would pile up
-        return _balance(
+        return balanced(
             solve_at(network, time, tight=True, friction=friction, progress=progress), friction
         )
     key = ("start", round(time))
     if key not in network.memo:
-        network.memo[key] = _balance(solve_at(network, time, tight=True, progress=progress), 1.0)
+        network.memo[key] = balanced(solve_at(network, time, tight=True, progress=progress), 1.0)
     start: InitialState = network.memo[key]
     return start
 
 
-def _balance(state: SteadyState, friction: float) -> InitialState:
+def balanced(state: SteadyState, friction: float) -> InitialState:
     nodes, links = state.network.nodes, state.network.links
     carrying = state.is_open & state.supplied[links.start] & state.supplied[links.end]
     flow = np.where(carrying, state.flow, 0.0)

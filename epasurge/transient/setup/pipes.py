@@ -120,6 +120,8 @@ def pipe_resistance(start: InitialState, link: int) -> float:
         _law_resistance(start, link, _TYPICAL_VELOCITY),
         float(start.state.head_drop[link]),
     )
+    if any(stretch.link == link for stretch in start.state.part_full):  # its drop is not friction
+        return typical if velocity < _NEARLY_STILL else _law_resistance(start, link, velocity)
     left_over = abs(drop - typical * flow * abs(flow))
     if velocity < _NEARLY_STILL or (velocity < _SLOW and left_over < _NEGLIGIBLE_LOSS):
         return typical

@@ -56,6 +56,8 @@ class Span:
     area: float
     water: Literal["full", "part", "none"] = "full"
     """At the start. A pipe that is `part` full has air wherever it stands above its HGL."""
+    air_within: tuple[float, float] = (-math.inf, math.inf)
+    """The distances between which that holds. Beyond them the pipe may be a siphon."""
 
     @property
     def length(self) -> float:
@@ -125,6 +127,12 @@ class Topology:
     @property
     def pieces(self) -> list[Connector | Span]:
         return [*self.connectors, *self.spans]
+
+    @property
+    def starts_with_air(self) -> bool:
+        return any(site.has_air for site in self.sites) or any(
+            span.water != "full" for span in self.spans
+        )
 
     @property
     def last_change(self) -> float:

@@ -23,7 +23,7 @@ from epasurge.transient.setup.schedules import EventSchedule
 from epasurge.transient.setup.step_choice import reach_counts, travel_times
 from epasurge.transient.setup.topology import Connector, Span, Topology, site_pairs
 from epasurge.transient.setup.valves import loss_on_curve
-from epasurge.transient.solver import optional_physics
+from epasurge.transient.solver import air_graph, optional_physics
 from epasurge.transient.solver.gauges import Gauges, place_gauges
 from epasurge.transient.solver.grid import Grid, build_grid, free_gas
 from epasurge.transient.solver.mounting import (
@@ -290,13 +290,23 @@ def _arena(
 
 
 def assemble(
-    topology: Topology, schedule: EventSchedule, time_step: float, *, timed: bool = False
+    topology: Topology,
+    schedule: EventSchedule,
+    time_step: float,
+    *,
+    timed: bool = False,
+    follow_air: bool = False,
 ) -> Assembly:
-    """With `timed`, every grid point keeps the times of its extremes, which costs a little."""
+    """With `timed`, every grid point keeps the times of its extremes, which costs a little.
+
+    With `follow_air`, a pocket that outgrows its node gets moving surfaces. That is always so if
+    the topology starts with air.
+    """
+    follow_air = follow_air or topology.follows_vapour or topology.starts_with_air
     reaches = reach_counts(travel_times(topology), time_step).astype(np.int64)
     lumped = [topology.spans[k] for k in np.flatnonzero(reaches == 0).tolist()]
     connectors = topology.connectors + [_rigid(span) for span in lumped]
-    partition = partition_into_bands(topology, connectors, reaches)
+    partition = partition_into_bands(topology, connectors, reaches, whole=follow_air)
     spans = [topology.spans[k] for k in partition.pipes.tolist()]
     grid = build_grid(topology, spans, reaches[partition.pipes], partition.pipe_band, timed)
     ordering = order_clusters(partition.site_band, site_pairs(connectors))
@@ -315,12 +325,19 @@ def assemble(
     )
     gauges = place_gauges(topology, grid, lumped, partition, ordering)
     own = {"nodes": nodes, "links": links, "pumps": pumps.state, "gauges": gauges.table}
+    own |= {table: device_tables[table] for table in air_graph.VENT_TABLES}
     arena = _arena(partition, ordering, grid, mounted, gauges, own | device_tables)
     tables, none = arena.tables, np.zeros(0, dtype=np.int64)
     in_links, link_tables = mount_link_devices(topology, time_step)
     link_slots = link_device_slots(in_links, ordering.link_row)
     timelines = _timelines(schedule, arena, ordering, pump_row)
     curves = np.vstack([np.zeros((0, 2)), *(c.curve for c in connectors if c.curve is not None)])
+    junctions = _junctions(tables["nodes"], tables["heads"].head, schedule, ordering)
+    air = air_graph.no_air(arena, junctions, grid)
+    if follow_air:
+        air = air_graph.build_air(
+            air, topology, grid, connectors, lumped, ordering, mounted, time_step
+        )
     system = System(
         time_step=float(time_step),
         bands=band_table(
@@ -337,7 +354,7 @@ def assemble(
         creep=optional_physics.wall_creep(topology, grid, time_step),
         bubbles=optional_physics.bubbles(topology, grid),
         nodes=tables["nodes"],
-        junctions=_junctions(tables["nodes"], tables["heads"].head, schedule, ordering),
+        junctions=junctions,
         ends=_ends(grid, ordering, tables["ends"].flow),
         clusters=Clusters(
             ordering.clusters,
@@ -350,6 +367,7 @@ def assemble(
         pumps=pumps._replace(state=tables["pumps"]),
         devices=NodeDevices(slots=slots, **{table: tables[table] for table in KINDS}),
         link_devices=LinkDevices(slots=link_slots, **link_tables),
+        air=air,
         timelines=timelines,
         arena=arena.values,
         gauges=tables["gauges"],

@@ -14,6 +14,7 @@ from epasurge.network.model import Floats, Ints, Survey
 from epasurge.transient.compiling import aligned
 from epasurge.transient.kernels.moc import BLOCK, Points
 from epasurge.transient.setup.topology import Span, Topology
+from epasurge.transient.solver.initial_water import Water, lay_water
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Grid:
     end_site: Ints
     residual: Floats
     """By span: the steady loss that its friction law leaves."""
+    water: dict[int, Water]
+    """For each span that starts with air in it."""
 
     def heads(self, steps: int) -> Floats:
         """Every point's head after that many steps, as the kernel holds it."""
@@ -91,6 +94,11 @@ def build_grid(
         inside = slice(first[k], first[k] + reaches[k] + 1)
         elevation[inside] = _surveyed_elevations(network.surveys[link[k]], distance[inside])
     steady = spread(site_head[start]) + share * spread(site_head[end] - site_head[start])
+    water = {}
+    for row, span in enumerate(spans if topology.starts_with_air else ()):
+        inside = slice(first[row], first[row] + reaches[row] + 1)
+        if laid := lay_water(topology, span, distance[inside], elevation[inside], friction[row]):
+            water[row], steady[inside], residual[row] = laid, laid.head, 0.0
     offset = share * spread(residual)
     interior = (share > 0) & (share < 1)
 
@@ -142,4 +150,5 @@ def build_grid(
         end_point=np.column_stack([first, first + reaches]).ravel(),
         end_site=np.column_stack([start, end]).ravel(),
         residual=residual,
+        water=water,
     )

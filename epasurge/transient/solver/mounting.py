@@ -78,6 +78,7 @@ def mount_devices(
             atmosphere=case.atmosphere,
             temperature=case.study.water.temperature,
             is_cut_off=stands_in(case, topology.dry, site.name),
+            air_moves=case.study.run.part_full,
         )
         mounted.append(Mounted(table, len(values[table]), index, mount))
         values[table].append(KINDS[table].build(entry, mount))

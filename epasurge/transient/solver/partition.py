@@ -72,11 +72,14 @@ def _band_of_sites(site_count: int, link_ends: Ints, pipe_ends: Ints, reaches: I
 
 
 def partition_into_bands(
-    topology: Topology, connectors: list[Connector], reaches: Ints
+    topology: Topology, connectors: list[Connector], reaches: Ints, *, whole: bool = False
 ) -> Partition:
+    """A grid in which air pockets move stays `whole`, since a pocket has one pressure."""
     pipes = np.flatnonzero(reaches)
     ends = site_pairs(topology.spans)[pipes]
-    site_band = _band_of_sites(len(topology.sites), site_pairs(connectors), ends, reaches[pipes])
+    site_band = np.zeros(len(topology.sites), dtype=np.int64)
+    if not whole:
+        site_band = _band_of_sites(len(site_band), site_pairs(connectors), ends, reaches[pipes])
     pipe_band = site_band[ends].min(axis=1)
     order = np.argsort(pipe_band, kind="stable")
     return Partition(int(site_band.max()) + 1, site_band, pipes[order], pipe_band[order])

@@ -6,18 +6,26 @@ inertia left, so a few steps reach the steady state of exactly the laws that the
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from epasurge.errors import EpasurgeError
 from epasurge.findings import Notes
+from epasurge.network.frozen import freeze
 from epasurge.network.model import Ints
 from epasurge.progress import Progress
 from epasurge.study.events import Driven, started_from_rest
 from epasurge.transient.kernels.loop import DONE
+from epasurge.transient.setup import open_ends, priming
+from epasurge.transient.setup.building import build_topology
+from epasurge.transient.setup.initial_state import balanced
 from epasurge.transient.setup.outflows import Outflow
+from epasurge.transient.setup.pipework import lay_pipework
 from epasurge.transient.setup.schedules import EventSchedule, Rest, Timeline
 from epasurge.transient.setup.topology import Connector, Span, Topology, site_pairs
 from epasurge.transient.solver.assembly import assemble
@@ -27,6 +35,7 @@ from epasurge.transient.solver.time_loop import failure
 _LONG_STEP = 1e9
 _SETTLING_STEPS = 40
 _CLEAR_OF_VAPOUR = 1.0
+_STILL = 1e-5
 
 
 def _closed_zones(topology: Topology) -> Ints:
@@ -41,8 +50,8 @@ def _closed_zones(topology: Topology) -> Ints:
     return np.where(np.isin(label, label[fed]), -1, label)
 
 
-def _settle(topology: Topology, connectors: list[Connector], progress: Progress) -> None:
-    """Move the topology to its steady state once `connectors` are moved as their timelines say."""
+def settle(topology: Topology, connectors: list[Connector], progress: Progress) -> None:
+    """Move the topology to its steady state with those `connectors`, and with every pipe full."""
     case = topology.case
     held = replace(
         topology,
@@ -52,15 +61,21 @@ def _settle(topology: Topology, connectors: list[Connector], progress: Progress)
                 run={"cavitation": "none", "friction": "steady", "scheme": "characteristics"}
             ),
         ),
-        sites=[replace(site, fixed=site.fixed or site.area > 0) for site in topology.sites],
+        sites=[
+            replace(site, fixed=site.fixed or site.area > 0, has_air=False)
+            for site in topology.sites
+        ],
+        spans=[replace(span, water="full") for span in topology.spans],
+        follows_vapour=False,
         connectors=connectors,
         link_devices=[],
         devices=[device for device in topology.devices if device[0] == "outlets"],
     )
     assembly = assemble(held, EventSchedule([], []), _LONG_STEP)
     links = assembly.system.clusters.links
+    part_full = {span.link for span in topology.spans if span.water != "full"}
     for row, connector in zip(assembly.ordering.link_row, assembly.connectors, strict=True):
-        if connector.link < 0:
+        if connector.link < 0 or connector.link in part_full:
             links.offset[row] = 0.0
     with driver(assembly.system, 1, progress) as advance:
         status, element, _step = advance(0, np.empty((_SETTLING_STEPS, 0)))
@@ -75,70 +90,129 @@ def _settle(topology: Topology, connectors: list[Connector], progress: Progress)
         strict=True,
     ):
         piece.flow = flow
+    for site in topology.sites:
+        site.has_air = False
+    for span in topology.spans:
+        span.water = "full"
 
 
-def bring_to_rest(topology: Topology, notes: Notes, progress: Progress) -> Rest:
-    """Stop the running pumps that an event starts. A zone that only they feed stands full and
-    still.
-    """
-    case, links = topology.case, topology.case.network.links
-    starts = started_from_rest(case.study.events)
-    controls = {
-        name: topology.connectors[k]
-        for name in starts
-        if (k := topology.control_of.get(links.index[name])) is not None
-    }
-    stopped = {name: c for name, c in controls.items() if c.pump_model and c.pump_model.speed > 0}
-    if not stopped:
-        return Rest()
-    rest = Rest()
-    bridges: dict[int, tuple[tuple[float, float], Connector]] = {}
-    for name, connector in stopped.items():
-        assert connector.pump_model
-        rest.speeds[name] = connector.pump_model.speed
-        connector.pump_model, connector.opening, connector.flow = (
-            replace(connector.pump_model, speed=0.0),
-            0.0,
-            0.0,
-        )
-    zone = _closed_zones(topology)
-    for name, connector in stopped.items():
-        if zone[connector.end] >= 0:
-            bridges.setdefault(
-                zone[connector.end],
-                (
-                    starts[name].span,
-                    Connector(-1, connector.start, connector.end, 0.0, connector.area),
-                ),
-            )
-    for index in np.flatnonzero(np.isin(zone, list(bridges))).tolist():
-        site, (begins, ends) = topology.sites[index], bridges[zone[index]][0]
-        ramp = [begins, max(ends, begins + 1e-9)]
+def _open_with_pumps(
+    topology: Topology, zone: Iterable[int], span: tuple[float, float], rest: Rest
+) -> None:
+    """Shut the demands of a zone with no supply, and open them over that span of time."""
+    opened = {site for table, _, site in topology.devices if table == open_ends.TABLE}
+    for index in (k for k in zone if k not in opened):
+        site, (begins, ends) = topology.sites[index], span
         drawn: dict[Driven, float] = {
             "demand": site.outflow.prescribed,
             "orifice": site.outflow.orifice,
         }
         rest.timelines.extend(
-            Timeline(field, index, [(ramp[0], 0.0), (ramp[1], value)])
+            Timeline(field, index, [(begins, 0.0), (max(ends, begins + 1e-9), value)])
             for field, value in drawn.items()
             if value
         )
         site.outflow = Outflow()
-    _settle(topology, topology.connectors + [bridge for _, bridge in bridges.values()], progress)
+
+
+def _stop(topology: Topology, stopped: list[Connector], notes: Notes, progress: Progress) -> Rest:
+    """A zone that only those pumps feed is left full and still."""
+    case, rest = topology.case, Rest()
+    ids, starts = case.network.links.ids, started_from_rest(case.study.events)
+    for pump in stopped:
+        assert pump.pump_model
+        rest.speeds[ids[pump.link]] = pump.pump_model.speed
+        pump.pump_model, pump.opening, pump.flow = replace(pump.pump_model, speed=0.0), 0.0, 0.0
+    zone, bridges = _closed_zones(topology), dict[int, Connector]()
+    for pump in stopped:
+        if (label := int(zone[pump.end])) >= 0 and label not in bridges:
+            bridges[label] = Connector(-1, pump.start, pump.end, 0.0, pump.area)
+            members = np.flatnonzero(zone == label).tolist()
+            _open_with_pumps(topology, members, starts[ids[pump.link]].span, rest)
+    settle(topology, topology.connectors + list(bridges.values()), progress)
 
     for label in bridges:
         sites = [topology.sites[k] for k in np.flatnonzero(zone == label)]
         lowest = min(site.head - site.elevation for site in sites)
         for site in sites if lowest < case.vapour_pressure + _CLEAR_OF_VAPOUR else ():
             site.head -= lowest
-    notes.assume(
-        "The run starts with pump {ids:ids} at rest."
-        + (
-            " A zone that only they feed stands full, at the suction's head or else primed to its "
-            "highest point, and its demands open as the pumps come up to speed."
-            if bridges
-            else ""
-        ),
-        ids=list(stopped),
-    )
+    if stopped:
+        notes.assume(
+            "The run starts with pump {ids:ids} at rest."
+            + " A zone that only they feed stands full, at the suction's head or else primed to "
+            "its highest point, and its demands open as the pumps come up to speed."
+            * bool(bridges),
+            ids=list(rest.speeds),
+        )
     return rest
+
+
+def _vented_with_flow(topology: Topology, stopped: list[Connector]) -> Topology | None:
+    """The same from EPANET, which vents a summit that other water still flows over."""
+    case, start = topology.case, topology.start
+    with suppress(EpasurgeError), freeze(case.network, start.state) as frozen:
+        for pump in stopped:
+            frozen.switch_off(pump.link)
+        state = frozen.solve(tight=True)
+        if state.sound and (state.supplied == start.state.supplied).all():
+            vented = build_topology(case, balanced(state, start.friction), Notes())
+            for link, index in vented.control_of.items():
+                if link in topology.control_of:
+                    model = topology.connectors[topology.control_of[link]].pump_model
+                    vented.connectors[index].pump_model = model
+            vented.start, vented.ratings, vented.dry = start, topology.ratings, topology.dry
+            lay_pipework(vented)
+            return vented
+    return None
+
+
+def _flows_through(topology: Topology, zone: Collection[int]) -> bool:
+    return any(
+        abs(piece.flow) > _STILL and (piece.start in zone or piece.end in zone)
+        for piece in topology.pieces
+    )
+
+
+def _note_air(topology: Topology, has_air: bool, notes: Notes) -> None:
+    asked, ids = priming.asked_to_prime(topology), topology.case.network.links.ids
+    emptied = [ids[topology.connectors[k].link] for k, primed in asked.items() if primed is False]
+    if has_air and not emptied:
+        notes.stress(
+            "The pumps start into air, which has come in while they stood still. If the main is "
+            "kept full, set primed = true in the event."
+        )
+    elif emptied and not has_air:
+        notes.add(
+            "warning",
+            "main_stays_full",
+            emptied,
+            "In spite of primed = false, the main of pump {ids:ids} starts full, because other "
+            "water stands above all of it. For a main that is shut off and emptied, use "
+            "`epasurge fill`.",
+        )
+
+
+def bring_to_rest(topology: Topology, notes: Notes, progress: Progress) -> tuple[Topology, Rest]:
+    """Stop the running pumps that an event starts, and let their mains drain where they would."""
+    if not (asked := priming.asked_to_prime(topology)):
+        return topology, Rest()
+    pumps = [topology.connectors[k] for k in asked]
+    stopped = [pump for pump in pumps if pump.pump_model and pump.pump_model.speed > 0]
+    rest, has_air = Rest(), topology.starts_with_air
+    priming.open_rising_mains(topology, notes)
+    if has_air and not stopped and set(asked.values()) == {None}:
+        zones = []  # the steady state has vented them already
+    else:
+        if stopped or has_air or False in asked.values():
+            rest, has_air = _stop(topology, stopped, notes, progress), False
+        zones = priming.drained_zones(topology)
+    if False not in asked.values() and any(_flows_through(topology, zone) for zone in zones):
+        if vented := _vented_with_flow(topology, stopped):
+            topology, zones, has_air = vented, [], vented.starts_with_air
+    first = min(event.span for event in started_from_rest(topology.case.study.events).values())
+    for zone in zones:
+        _open_with_pumps(topology, zone, first, rest)
+        has_air |= priming.let_drain(topology, zone)
+    _note_air(topology, has_air, notes)
+    priming.note_priming(topology, notes)
+    return topology, rest

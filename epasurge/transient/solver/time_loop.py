@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,10 +19,14 @@ from epasurge.transient.devices.node.air_vessel import TRICKLE
 from epasurge.transient.kernels.loop import DONE, NOT_FINITE, System
 from epasurge.transient.kernels.moc import NEW_EXTREME
 from epasurge.transient.solver import capacity
+from epasurge.transient.solver.air_graph import most_lumped_at, vent_sites
+from epasurge.transient.solver.air_watch import AirWatch
 from epasurge.transient.solver.assembly import Assembly
 from epasurge.transient.solver.threads import driver
 
+Outcome = TypeVar("Outcome")
 _WORK_IN_A_BURST = 2e8
+_WORK_ON_DRAINING, _COST_OF_AIR = 3e8, 3000
 _LOOKS = 20
 _MOST_EXTENSION = 8
 _LONGEST_VENTING = 4 * HOUR
@@ -52,6 +57,12 @@ class LoopResult:
     seconds: float
     settled: bool
     """False if, near the end, extremes were still being set or a device was still at work."""
+    air_trend: Floats
+    """For each of `AirWatch.volumes`: 1 if it was still growing at the end, or -1 if shrinking."""
+
+
+class PocketOutgrown(Exception):
+    """Air has grown too large to stay at its node, in an assembly that cannot follow it."""
 
 
 class _Watch:
@@ -66,8 +77,11 @@ class _Watch:
         self.last_extreme = self._last_swell = self._air = self._last_travel = 0.0
         worked = sorted(assembly.topology.worked_by_devices("opening"))
         self._cuts_off = bool(assembly.topology.dry.any())
+        served = assembly.topology.case.network.nodes.is_customer
+        self._has_dry_taps = bool((assembly.topology.dry & served).any())
         self._worked = assembly.ordering.link_row[worked]
         self._least, self._most = self._positions(), self._positions()
+        self.air = AirWatch(assembly.system.air)
 
     def _positions(self) -> Floats:
         """The openings of the valves that devices work, and the `watched` fields of devices."""
@@ -80,6 +94,7 @@ class _Watch:
         return np.r_[nodes.head_min, points.head_min], np.r_[nodes.head_max, points.head_max]
 
     def look(self, now: float) -> None:
+        self.air.look(now)
         low, high = self._heads()
         felt = max(_FELT_HEAD, _FELT_SHARE * float((high - low).max()))
         if max((self._low - low).max(), (high - self._high).max()) > felt:
@@ -111,9 +126,14 @@ class _Watch:
 
     def venting(self) -> bool:
         """Whether the air that can leave has shrunk since the last time of asking."""
-        valves = self._system.devices.air_valves
-        before, self._air = self._air, float(valves.mass[valves.area_out > 0].sum())
-        return self._air < before
+        vents = self._system.air.vents
+        leaving = (vents.area_out > 0) & (vents.is_spread == 0)
+        before, self._air = self._air, float(vents.mass[leaving].sum())
+        return self._air < before or bool((self.air.trend() < 0).any())
+
+    def draining(self) -> bool:
+        """A zone with no supply would go on until it is empty, and is not waited for."""
+        return bool((self.air.trend() > 0).any()) and not self._has_dry_taps
 
     def swung_back(self, now: float) -> bool:
         """A vessel's upsurge comes at about three times the time of its fullest expansion."""
@@ -125,7 +145,9 @@ class _Watch:
         return not (
             elapsed < 1.5 * (self.last_extreme - self._begins)
             or not self.swung_back(now)
-            or (valves.volume[valves.area_out > 0] > 0).any()
+            or (valves.volume[(valves.area_out > 0) & (valves.is_spread == 0)] > 0).any()
+            or (self.air.trend() < 0).any()
+            or self.draining()
             or system.nodes.cavity.any()
             or system.points.open_cavities.any()
         )
@@ -148,6 +170,24 @@ def failure(assembly: Assembly, status: int, element: int, step: int) -> SolverE
     )
 
 
+def _most_lumped(assembly: Assembly) -> Floats:
+    """For each holder of air, the volume past which its pocket needs surfaces that it lacks."""
+    air, topology = assembly.system.air, assembly.topology
+    if len(air.state) or not (len(air.vents) and topology.case.study.run.part_full):
+        return np.full(len(air.vents), np.inf)
+    sites = vent_sites(assembly.mounted)
+    most = most_lumped_at(topology, sites, assembly.system.time_step)
+    return np.asarray(air.vents.dome + most / np.bincount(sites)[sites])
+
+
+def following_air(run: Callable[[bool], Outcome]) -> Outcome:
+    """Make a run with its air at the nodes, which is quicker; and if that fails, with surfaces."""
+    try:
+        return run(False)
+    except PocketOutgrown:
+        return run(True)
+
+
 def run_time_loop(
     assembly: Assembly,
     system: System,
@@ -167,10 +207,11 @@ def run_time_loop(
     most = min(max(math.ceil(horizon.most / time_step - 1e-9), planned), room)
     extension = math.ceil(horizon.extension / time_step)
     cost = len(system.points.impedance) + 30 * len(system.nodes) + 300
+    cost += _COST_OF_AIR * len(system.air.state)
     burst = max(int(_WORK_IN_A_BURST / cost), 1)
 
     watch, rows = _Watch(assembly), [system.arena[system.probes.address][None, :]]
-    done, goal, seconds = 0, planned, 0.0
+    done, goal, seconds, most_lumped = 0, planned, 0.0, _most_lumped(assembly)
     with driver(system, threads, progress) as advance:
         while done < goal:
             ending, look_every = goal, math.ceil(goal / _LOOKS)
@@ -182,12 +223,15 @@ def run_time_loop(
             if status != DONE:
                 raise failure(assembly, status, element, step)
             done += count
+            if (system.air.vents.volume_max > most_lumped).any():
+                raise PocketOutgrown
             if until and until(rows[-1]):
                 break
             if done % look_every == 0 or done == goal:
                 watch.look(done * time_step)
             if done == goal and extension and not watch.quiet(done * time_step):
                 busy = watch.venting() or watch.at_work(done * time_step)
+                busy |= watch.draining() and done * cost < _WORK_ON_DRAINING
                 if busy and done * time_step < horizon.venting:
                     most = min(max(most, 2 * done), room)
                 goal = min(goal + extension, most)
@@ -213,4 +257,4 @@ def run_time_loop(
     # A run with no duration has already waited for the surge of a timed closure.
     last_change = max(watch.last_extreme, watch.awaited() if not extension else 0.0)
     settled = last_change < _NEAR_THE_END * now and watch.swung_back(now)
-    return LoopResult(done, np.concatenate(rows), seconds, settled)
+    return LoopResult(done, np.concatenate(rows), seconds, settled, watch.air.trend())

@@ -1,4 +1,4 @@
-"""The air valve's boundary condition. Its pocket is isothermal, and stays at the valve."""
+"""The air valve's boundary condition, with the isothermal pocket that stays at it while small."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ AIR_INFLOW = ResultColumn(
     "This is the flow of air into the pipe. It is negative while air leaves.",
 )
 
-_RECORD = record_type(
+RECORD = record_type(
     "elevation atmosphere temperature time_step mass volume mass_flow volume_max inflow_max "
     # `area_out` is the most that lets air out. The anti-slam disc seats at `throttle_at`.
     "area_out area_release area_throttled throttle_at throttled spring delay waited "
@@ -59,7 +59,13 @@ _RECORD = record_type(
     # The hardest slam of any pocket that counts, and that pocket's volume.
     "hardest hardest_volume "
     # The greatest differentials that air passed at, and the last points of the maker's curves.
-    "deepest highest curve_in curve_out",
+    "deepest highest curve_in curve_out "
+    # When water last shut it and with what flow, and the mass of air that it has passed each way.
+    "shut_at shut_flow shrinking air_in air_out exponent "
+    # Trapped air keeps a `dome` of its own, beside the pipe.
+    "dome volume_min weight conductance",
+    # While its pocket `is_spread` along the pipes, `kernels.air` moves the record on.
+    "is_spread",
     tables="areas_in areas_out",
 )
 _SPIKE_STEPS = 2.5
@@ -72,34 +78,51 @@ _LEAST_PRESSURE = 1.0
 _nozzle_mass_flow = kernel(air.nozzle_mass_flow)
 
 
+def volume_of_air(
+    mass: float, pressure: float, atmosphere: float, temperature: float, exponent: float
+) -> float:
+    """Of air that had that temperature when it was at atmospheric pressure."""
+    volume = mass * air.GAS_CONSTANT * temperature / pressure
+    return volume if exponent == 1 else volume * (pressure / atmosphere) ** (1 - 1 / exponent)
+
+
+air_volume = inlined(volume_of_air)
+
+
 @inlined
-def _pressure(valve: Record, head: float) -> float:
+def absolute_pressure(valve: Record, head: float) -> float:
     return max(valve.atmosphere + (head - valve.elevation) * PASCALS_PER_METRE, _LEAST_PRESSURE)
 
 
-@kernel
-def _pocket(valve: Record, pressure: float) -> tuple[float, float]:
-    """The pocket's mass and volume at the step's end, were it then at `pressure`."""
-    outside, flow = valve.atmosphere, 0.0
+@inlined
+def air_inflow(valve: Record, pressure: float) -> float:
+    """The mass flow into the pipe, if there is air under the valve."""
+    outside = valve.atmosphere
     if pressure >= outside:
         area = (
             valve.area_throttled
             if valve.throttled
             else read_table(valve.areas_out, outside / pressure)
         )
-        flow = -_nozzle_mass_flow(area + valve.area_release, pressure, outside, valve.temperature)
-    elif valve.waited >= valve.delay:
-        area = read_table(valve.areas_in, pressure / outside)
-        flow = _nozzle_mass_flow(area, outside, pressure + valve.spring, valve.temperature)
-    mass = max(valve.mass + flow * valve.time_step, 0.0)
-    return mass, mass * air.GAS_CONSTANT * valve.temperature / pressure
+        return -_nozzle_mass_flow(area + valve.area_release, pressure, outside, valve.temperature)
+    if valve.waited < valve.delay:
+        return 0.0
+    area = read_table(valve.areas_in, pressure / outside)
+    return _nozzle_mass_flow(area, outside, pressure + valve.spring, valve.temperature)
+
+
+@kernel
+def _pocket(valve: Record, pressure: float) -> tuple[float, float]:
+    """The pocket's mass and volume at the step's end, were it then at `pressure`."""
+    mass = max(valve.mass + air_inflow(valve, pressure) * valve.time_step, 0.0)
+    return mass, air_volume(mass, pressure, valve.atmosphere, valve.temperature, valve.exponent)
 
 
 @kernel
 def outflow(valve: Record, head: float) -> tuple[float, float]:
     """Water leaves the node as fast as the pocket shrinks. When the last air goes, it must stop."""
-    pressure = _pressure(valve, head)
-    if valve.mass == 0 and pressure >= valve.atmosphere:
+    pressure = absolute_pressure(valve, head)
+    if valve.is_spread or (valve.mass == 0 and pressure >= valve.atmosphere):
         return 0.0, 0.0
     volume = _pocket(valve, pressure)[1]
     nudge = 1e-5 * abs(pressure - valve.atmosphere) + 1e-6
@@ -134,10 +157,24 @@ def _note_slam(valve: Record, rise: float) -> None:
         valve.hardest, valve.hardest_volume = rise, valve.pocket_volume
 
 
+@inlined
+def note_shutting(valve: Record, flow: float, time: float) -> None:
+    """Water has reached the valve, with that flow."""
+    if valve.pocket_steps >= _LEAST_STEPS and valve.pocket_volume >= (
+        _LEAST_SHARE * valve.volume_max
+    ):
+        valve.shut_at, valve.shut_flow = time, flow
+
+
 @kernel
-def commit(valve: Record, head: float, time: float) -> None:
-    pressure = _pressure(valve, head)
-    mass, valve.volume = _pocket(valve, pressure)
+def note_air(
+    valve: Record, head: float, mass: float, volume: float, flow: float, time: float
+) -> None:
+    """Move the record on, given its pocket and the `flow` of air that it has passed."""
+    pressure = absolute_pressure(valve, head)
+    if mass == 0 and valve.mass > 0:
+        note_shutting(valve, valve.shrinking, time)
+    valve.shrinking, valve.volume = (valve.volume - volume) / valve.time_step, volume
     if mass > 0:
         _follow_pocket(valve, pressure)
         valve.last_head, valve.closed_at = head, time + valve.time_step
@@ -147,10 +184,32 @@ def commit(valve: Record, head: float, time: float) -> None:
     valve.waited = valve.waited + valve.time_step if vacuum or mass > 0 else 0.0
     seated = valve.throttled > 0 or pressure > valve.throttle_at
     valve.throttled = 1.0 if seated and mass > 0 and pressure > valve.atmosphere else 0.0
-    valve.mass_flow = (mass - valve.mass) / valve.time_step
-    valve.mass = mass
+    valve.mass, valve.mass_flow = mass, flow
+    valve.air_in += max(flow, 0.0) * valve.time_step
+    valve.air_out += max(-flow, 0.0) * valve.time_step
     valve.volume_max = max(valve.volume_max, valve.volume)
-    valve.inflow_max = max(valve.inflow_max, valve.mass_flow)
+    valve.inflow_max = max(valve.inflow_max, flow)
+
+
+@kernel
+def commit(valve: Record, head: float, time: float) -> None:
+    if not valve.is_spread:
+        mass, volume = _pocket(valve, absolute_pressure(valve, head))
+        note_air(valve, head, mass, volume, (mass - valve.mass) / valve.time_step, time)
+
+
+def with_no_orifice(mount: NodeMount) -> dict[str, object]:
+    """The first values that every holder of air has."""
+    return {
+        **dict.fromkeys(("throttle_at", "curve_in", "curve_out"), math.inf),
+        "exponent": 1.0,
+        "closed_at": -math.inf,
+        "shut_at": math.nan,
+        "elevation": mount.elevation,
+        "atmosphere": mount.atmosphere,
+        "temperature": mount.temperature,
+        "time_step": mount.time_step,
+    }
 
 
 def _build(entry: AirValve, mount: NodeMount) -> dict[str, object]:
@@ -158,7 +217,7 @@ def _build(entry: AirValve, mount: NodeMount) -> dict[str, object]:
     areas_out = [air_areas.outflow_area(entry, ratio) for ratio in ratios]
     release = air_areas.orifice_area(entry, entry.release_diameter)
     has_disc = entry.anti_slam_diameter is not None
-    return {
+    return with_no_orifice(mount) | {
         "areas_in": [air_areas.inflow_area(entry, ratio) for ratio in ratios],
         "areas_out": areas_out,
         "area_out": max(areas_out) + release,
@@ -167,13 +226,8 @@ def _build(entry: AirValve, mount: NodeMount) -> dict[str, object]:
         "throttle_at": mount.atmosphere + entry.anti_slam_pressure if has_disc else math.inf,
         "spring": entry.opening_pressure,
         "delay": entry.opening_delay - 1e-9,
-        "closed_at": -math.inf,
         "curve_in": max((row[0] for row in entry.inflow_curve or ()), default=math.inf),
         "curve_out": max((row[0] for row in entry.outflow_curve or ()), default=math.inf),
-        "elevation": mount.elevation,
-        "atmosphere": mount.atmosphere,
-        "temperature": mount.temperature,
-        "time_step": mount.time_step,
     }
 
 
@@ -187,7 +241,8 @@ def _report(valve: Record, mount: NodeMount, notes: Notes) -> dict[ResultColumn,
             "event. A siphon needs a valve with no inflow.",
         )
     # In a zone with no supply, air that keeps coming in is the drain-down, and not a surge.
-    drains = mount.is_cut_off and valve.volume > _STILL_GROWING * valve.volume_max > 0
+    growing = valve.volume > _STILL_GROWING * valve.volume_max > 0
+    drains = mount.is_cut_off and growing and not valve.is_spread
     if drains:
         notes.add(
             "warning",
@@ -197,7 +252,7 @@ def _report(valve: Record, mount: NodeMount, notes: Notes) -> dict[ResultColumn,
             "in at {id}. That is not followed to its end: give its other summits air valves too, "
             "and fill it slowly afterwards.",
         )
-    if valve.volume_max > mount.pipe_volume > 0 and not drains:
+    if valve.volume_max > mount.pipe_volume > 0 and not (drains or mount.air_moves):
         notes.add(
             "warning",
             "pocket_outgrows_pipe",
@@ -207,7 +262,8 @@ def _report(valve: Record, mount: NodeMount, notes: Notes) -> dict[ResultColumn,
             volume=valve.volume_max,
             room=mount.pipe_volume,
         )
-    if valve.volume > 1e-3 * valve.volume_max > 0 and valve.area_out > 0 and not drains:
+    remains = valve.volume > 1e-3 * valve.volume_max > 0 and valve.area_out > 0
+    if remains and not (drains or valve.is_spread):
         notes.add(
             "warning",
             "air_remains",
@@ -247,7 +303,7 @@ KINDS = [
     NodeDeviceKind(
         table="air_valves",
         name="air_valve",
-        record=_RECORD,
+        record=RECORD,
         outflow=outflow,
         commit=commit,
         build=_build,

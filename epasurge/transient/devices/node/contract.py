@@ -31,6 +31,8 @@ class NodeMount:
     temperature: float
     is_cut_off: bool = False
     """Whether the events leave its zone with no supply, so that the customers drain it."""
+    air_moves: bool = False
+    """Whether an air pocket gets moving surfaces when it grows large."""
 
 
 @dataclass(frozen=True, kw_only=True)

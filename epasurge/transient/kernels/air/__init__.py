@@ -1,0 +1,1 @@
+"""Pipes that are not full: air pockets whose water surfaces move along the fixed grid."""

@@ -1,0 +1,269 @@
+"""Water that tops a crest runs down the dry pipe at once, and joins the water that it finds.
+
+It runs part-full only where the pipe falls faster than the HGL of the full pipe would. It passes
+over a hump or a flat whose backwater is under one bore deep, since that does not seal the pipe.
+"""
+
+from __future__ import annotations
+
+import math
+
+from epasurge.network.model import Ints
+from epasurge.transient.compiling import Record, Records, inlined, kernel
+from epasurge.transient.kernels.air.tables import (
+    WET,
+    Air,
+    away,
+    beyond,
+    level_at,
+    passes,
+    surface_level,
+    wet_share,
+)
+from epasurge.transient.kernels.air.wetting import add_spill, cover
+
+_MOST_SPILLS = 10_000
+
+
+@inlined
+def _has_room(reach: Record, v: int, vertices: Records, links: Records) -> bool:
+    is_dry = vertices[beyond(reach, v)].pocket != WET
+    is_pump = reach.link >= 0 and links[reach.link].pump >= 0
+    return (is_dry or reach.void > 0) and passes(reach, links, v) and not is_pump
+
+
+@inlined
+def _rise(reach: Record, v: int, vertices: Records, flow: float) -> float:
+    """The head needed to pass `flow` from `v` to the reach's other end, or to its surface."""
+    w, loss = beyond(reach, v), reach.friction * flow * flow
+    if vertices[w].pocket == WET:
+        return float(surface_level(reach, w) - level_at(reach, v) + loss * (1 - wet_share(reach)))
+    return float(level_at(reach, w) - level_at(reach, v) + loss)
+
+
+@inlined
+def _steepest(
+    vertices: Records, reaches: Records, touching: Ints, links: Records, v: int, came: int
+) -> int:
+    best, least = -1, math.inf
+    for k in range(vertices[v].first_reach, vertices[v].last_reach):
+        reach = reaches[touching[k]]
+        if touching[k] != came and _has_room(reach, v, vertices, links):
+            rise = level_at(reach, beyond(reach, v)) - level_at(reach, v)
+            slope = rise * reach.area / reach.capacity if reach.capacity > 0 else 0.0
+            if slope < least:
+                best, least = touching[k], slope
+    return best
+
+
+@kernel
+def _way_down(
+    vertices: Records,
+    reaches: Records,
+    touching: Ints,
+    links: Records,
+    v: int,
+    r: int,
+    flow: float,
+    need: float,
+) -> int:
+    """How many reaches lead from `v`, by `r`, to water that is lower, or down by `need`; or 0."""
+    rise, lowest = 0.0, 0.0
+    for count in range(1, len(reaches) + 1):
+        reach = reaches[r]
+        rise += _rise(reach, v, vertices, flow)
+        v, lowest = beyond(reach, v), min(lowest, rise)
+        if rise < -need or (rise < 0 and (vertices[v].pocket == WET or vertices[v].is_outfall)):
+            return count
+        r = _steepest(vertices, reaches, touching, links, v, r)
+        if r < 0 or vertices[v].pocket == WET or rise > lowest + reach.bore:
+            break
+    return 0
+
+
+@kernel
+def _way_up(air: Air, v: int, r: int) -> int:
+    """The surface that the air of `v` has lifted beyond reach `r`, or -1."""
+    vertices, highest = air.vertices, -math.inf
+    for _ in range(len(air.reaches)):
+        reach = air.reaches[r]
+        v = beyond(reach, v)
+        vertex = vertices[v]
+        if vertex.pocket == WET:
+            return r
+        highest = max(highest, vertex.elevation)
+        if vertex.first_vent < vertex.last_vent or vertex.elevation < highest - reach.bore:
+            break
+        onward = _steepest(vertices, air.reaches, air.touching, air.links, v, r)
+        if onward < 0:  # the water stands at this vertex, if anywhere
+            for k in range(vertex.first_reach, vertex.last_reach):
+                full = air.reaches[air.touching[k]]
+                if vertices[beyond(full, v)].pocket == WET and full.capacity > 0:
+                    return int(air.touching[k]) if vertex.lifted else -1
+            break
+        r = onward
+    return -1
+
+
+@inlined
+def _take(air: Air, vertex: Record, volume: float, most: float) -> float:
+    """Let up to `most` leave the pipe here in this step. Returns what is left."""
+    taken = min(max(most - vertex.taken, 0.0), volume)
+    vertex.taken += taken
+    return float(volume - taken)
+
+
+@inlined
+def _pass_node(air: Air, vertex: Record, volume: float) -> float:
+    if vertex.node < 0:
+        return volume
+    demand = air.nodes[vertex.node].demand * air.state[0].time_step
+    return _take(air, vertex, volume, math.inf if vertex.is_outfall else demand)
+
+
+@inlined
+def _join(air: Air, r: int, volume: float) -> None:
+    """Add water to the surface of reach `r`. What does not fit comes back to its dry vertex."""
+    reach = air.reaches[r]
+    over, reach.void = volume - reach.void, max(reach.void - volume, 0.0)
+    if over > 0:
+        dry = reach.a if air.vertices[reach.a].pocket != WET else reach.b
+        add_spill(air, dry, r, over, math.inf)
+
+
+@inlined
+def _run_down(air: Air, v: int, r: int, count: int, volume: float) -> None:
+    """Take `volume` along at least `count` reaches, and on while one falling pipe leads on."""
+    vertices, time_step = air.vertices, air.state[0].time_step
+    while True:
+        reach = air.reaches[r]
+        w = beyond(reach, v)
+        vertex = vertices[w]
+        if vertex.pocket == WET:
+            _join(air, r, volume)
+            return
+        reach.flow += away(reach, v) * volume / time_step
+        count -= 1
+        onward = _steepest(vertices, air.reaches, air.touching, air.links, w, r)
+        is_plain = vertex.last_reach - vertex.first_reach == 2
+        falls = onward >= 0 and _rise(air.reaches[onward], w, vertices, volume / time_step) < 0
+        if onward < 0 or (count <= 0 and not (is_plain and falls)) or (falls and not is_plain):
+            add_spill(air, w, r, volume, 0.0)
+            return
+        volume = _pass_node(air, vertex, volume)
+        if volume <= 0:
+            return
+        v, r = w, onward
+
+
+@inlined
+def _weight(reach: Record, v: int, by_steady: bool) -> float:
+    """Falling pipes share a stream as they did at the start, or else by what each could carry."""
+    if by_steady:
+        return float(max(away(reach, v) * reach.steady_flow, 0.0))
+    fall = max(level_at(reach, v) - level_at(reach, beyond(reach, v)), 0.0)
+    slope = fall * reach.area / reach.capacity if reach.capacity > 0 else 0.0
+    return float(reach.area * math.sqrt(slope + 1e-4))
+
+
+@kernel
+def _run_away(air: Air, v: int, came: int, volume: float, need: float) -> bool:
+    """Send the water down every pipe that can take it from `v`. False if none can."""
+    vertex, flow = air.vertices[v], volume / air.state[0].time_step
+    steady = usual = shared = 0.0
+    for k in range(vertex.first_reach, vertex.last_reach):
+        shared += _weight(air.reaches[air.touching[k]], v, True)
+    for k in range(vertex.first_reach, vertex.last_reach):
+        r, count = air.touching[k], 0
+        reach = air.reaches[r]
+        if r != came and _has_room(reach, v, air.vertices, air.links):
+            own = flow * _weight(reach, v, True) / shared if shared > 0 else 0.0
+            count = _way_down(
+                air.vertices,
+                air.reaches,
+                air.touching,
+                air.links,
+                v,
+                r,
+                own if own > 0 else flow,
+                min(need, reach.bore),
+            )
+        air.spare[k - vertex.first_reach] = count
+        if count:
+            steady, usual = steady + _weight(reach, v, True), usual + _weight(reach, v, False)
+    for k in range(vertex.first_reach, vertex.last_reach):
+        count = air.spare[k - vertex.first_reach]
+        weight = _weight(air.reaches[air.touching[k]], v, steady > 0) if count else 0.0
+        if weight > 0:
+            _run_down(air, v, air.touching[k], count, volume * weight / (steady or usual))
+    return usual > 0
+
+
+@kernel
+def _settle(air: Air, v: int, came: int, volume: float, time: float) -> None:
+    """Water that cannot run away fills the reaches round `v`, and then covers it."""
+    vertex = air.vertices[v]
+    for k in range(vertex.first_reach, vertex.last_reach):
+        r = air.touching[k]
+        reach = air.reaches[r]
+        if vertex.node >= 0:  # an orifice passes what comes, up to a depth of one bore
+            node = air.nodes[vertex.node]
+            most = (node.orifice + node.burst) * math.sqrt(reach.bore) + max(node.demand, 0.0)
+            volume = _take(air, vertex, volume, most * air.state[0].time_step)
+        if air.vertices[beyond(reach, v)].pocket == WET and reach.void > 0:
+            poured = min(volume, reach.void)
+            reach.void, volume = reach.void - poured, volume - poured
+    if volume <= 0:
+        return
+    # Air that has lifted the water beyond its valve stays at that valve, and leaves by it.
+    for k in range(vertex.first_reach, vertex.last_reach):
+        r = air.touching[k]
+        is_dry = air.vertices[beyond(air.reaches[r], v)].pocket != WET
+        if vertex.first_vent < vertex.last_vent and is_dry and r != came:
+            surface = _way_up(air, v, r) if passes(air.reaches[r], air.links, v) else -1
+            if surface >= 0:
+                _join(air, surface, volume)
+                return
+    cover(air, v, volume, time)
+
+
+@inlined
+def _comes_back(air: Air, v: int, came: int) -> bool:
+    """Whether it is lifted water, which comes down as it went up: as a piston."""
+    if came < 0 or not air.vertices[v].lifted:
+        return False
+    reach = air.reaches[came]
+    w = beyond(reach, v)
+    return bool(air.vertices[w].pocket == WET and level_at(reach, w) >= level_at(reach, v))
+
+
+@inlined
+def _pass_on(air: Air, v: int, volume: float) -> None:
+    """Another spill has covered `v` in this step, so this one joins a surface beside it."""
+    for k in range(air.vertices[v].first_reach, air.vertices[v].last_reach):
+        reach = air.reaches[air.touching[k]]
+        if air.vertices[beyond(reach, v)].pocket != WET and passes(reach, air.links, v):
+            reach.void -= volume
+            return
+    air.state[0].water_made -= volume
+
+
+@kernel
+def pour_spills(air: Air, time: float) -> None:
+    """Place all the water that has been left at dry vertices."""
+    state, turns = air.state[0], 0
+    while state.spills:
+        state.spills -= 1
+        spill = air.spills[state.spills]
+        v, came, volume, need = spill.vertex, spill.came, spill.volume, spill.need
+        turns += 1
+        if air.vertices[v].pocket == WET:
+            _pass_on(air, v, volume)
+            continue
+        volume = _pass_node(air, air.vertices[v], volume)
+        if volume <= 0:
+            continue
+        if turns > _MOST_SPILLS:
+            cover(air, v, volume, time)
+        elif _comes_back(air, v, came) or not _run_away(air, v, came, volume, need):
+            _settle(air, v, came, volume, time)

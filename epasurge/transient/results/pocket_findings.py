@@ -1,0 +1,104 @@
+"""What a surge run says of the air that is spread along its pipes when it ends."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from epasurge.findings import Notes, Text
+from epasurge.transient.results.air import AirState, Pocket
+from epasurge.transient.setup.cut_off import stands_in
+from epasurge.transient.setup.priming import CANNOT_PRIME, asked_to_prime
+from epasurge.transient.solver.air_graph import vent_sites
+from epasurge.transient.solver.assembly import Assembly
+from epasurge.transient.solver.time_loop import LoopResult
+
+AIR_STAYS, AIR_LOCK = "air_stays", "air_lock"
+_NO_FLOW, _LESS_FLOW = 0.02, 0.9
+
+
+def _where(assembly: Assembly, pocket: Pocket) -> tuple[str, Text]:
+    network = assembly.topology.case.network
+    shown = [name for name in pocket.valves if name in assembly.topology.site_named]
+    if shown:
+        return shown[0], Text("at {name}", name=shown[0])
+    name, section = network.links.ids[pocket.link], network.section(pocket.link)
+    at = float(np.interp(pocket.distance, section.distance, section.chainage))
+    return name, Text("at chainage {at:length} of {name}", at=at, name=name)
+
+
+def _trend(assembly: Assembly, pocket: Pocket, finished: LoopResult) -> float:
+    names = [assembly.topology.sites[k].name for k in vent_sites(assembly.mounted)]
+    own = [k for k, name in enumerate(names) if name in pocket.valves] or [-1]
+    return float(finished.air_trend[own].min() or finished.air_trend[own].max())
+
+
+def _note_pocket(assembly: Assembly, pocket: Pocket, trend: float, notes: Notes) -> None:
+    case, (name, where) = assembly.topology.case, _where(assembly, pocket)
+    taps = assembly.topology.dry & case.network.nodes.is_customer
+    values = {
+        "where": where,
+        "volume": pocket.volume,
+        "length": sum(stretch.far - stretch.near for stretch in pocket.stretches),
+    }
+    held = "{volume:volume} of air in {length:length} of pipe"
+    if trend > 0 and taps.any() and stands_in(case, assembly.topology.dry, name):
+        code, words = (
+            "zone_drains",
+            "With its supply cut off, the zone goes on draining through its taps, and takes air "
+            "in {where}. That is not followed to its end: give its other summits air valves too, "
+            "and fill it slowly afterwards.",
+        )
+    elif trend > 0:
+        code, words = (
+            "still_draining",
+            f"The main is still draining {{where}} when the run ends, with {held}. A vacuum may "
+            "follow further on. Give a longer duration.",
+        )
+    elif trend < 0 and pocket.valves:
+        code, words = (
+            "air_remains",
+            f"Air is still leaving {{where}} when the run ends, with {held}. Any slam as the last "
+            "of it leaves is not in these results. Give a longer duration.",
+        )
+    else:
+        code, words = AIR_STAYS, f"The run ends with {held}, {{where}}."
+        words += " It has no way out." * (not pocket.valves)
+    notes.add("info" if code == AIR_STAYS else "warning", code, [name], words, **values)
+
+
+def _note_air_locks(
+    assembly: Assembly, state: AirState, finished: LoopResult, notes: Notes
+) -> None:
+    """Pumps that have started, and that trapped air keeps from their steady flow."""
+    topology, system = assembly.topology, assembly.system
+    trapped = [pocket for pocket in state.spread if not pocket.valves]
+    if not trapped or finished.air_trend.any() or CANNOT_PRIME in {f.code for f in notes.findings}:
+        return
+    for index in asked_to_prime(topology):
+        link, pump = topology.connectors[index].link, system.pumps.state[assembly.pump_row[index]]
+        flow, steady = system.clusters.links.flow[pump.link], topology.start.flow[link]
+        stalled = flow < _NO_FLOW * pump.rated_flow
+        if pump.speed == pump.drive_speed > 0 and (stalled or flow < _LESS_FLOW * steady):
+            notes.add(
+                "error" if stalled else "warning",
+                AIR_LOCK,
+                [topology.case.network.links.ids[link]],
+                "Trapped air holds pump {id} to {flow:flow} at the end of the run. It costs "
+                "{cost:pressure} of head, and its largest pocket is {where}. Fit an air valve there.",
+                flow=max(flow, 0.0),
+                cost=sum(pocket.top - pocket.bottom for pocket in trapped),
+                where=_where(assembly, trapped[0])[1],
+            )
+
+
+def note_pockets(assembly: Assembly, finished: LoopResult, notes: Notes) -> None:
+    if not len(assembly.system.air.state):
+        return
+    state = AirState.read(assembly)
+    for pocket in state.spread:
+        _note_pocket(assembly, pocket, _trend(assembly, pocket, finished), notes)
+    _note_air_locks(assembly, state, finished, notes)
+    notes.assume(
+        "A large air pocket has a water surface in each pipe that it touches, which moves as a "
+        "piston. Water that tops a crest runs down at once. The flow carries no air away."
+    )
