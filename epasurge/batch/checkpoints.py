@@ -49,7 +49,18 @@ _CLASSES = {
     )
 }
 _TEXTS = {kind.__name__: kind for kind in (Text, Limit, KeyAssumption)}
-_NOT_OF_A_RUN = {"model", "crs", "terrain", "pipe_table", "screen", "protect", "sweep", "booster", "fill", "drain"}
+_NOT_OF_A_RUN = {
+    "model",
+    "crs",
+    "terrain",
+    "pipe_table",
+    "screen",
+    "protect",
+    "sweep",
+    "booster",
+    "fill",
+    "drain",
+}
 
 
 @cache

@@ -154,7 +154,7 @@ def _fed_at(service: Service, listed: Mask) -> int:
     return max(
         dict.fromkeys(np.r_[links.start[group], links.end[group]].tolist()),
         key=lambda node: (
-            round(given[node], 5),
+            round(float(given[node]), 5),
             not network.nodes.is_junction[node] or outside[network.links_at[node]].any(),
         ),
     )
@@ -189,7 +189,9 @@ def main_to_drain(case: Case, washout: PipePoint | None, notes: Notes) -> Isolat
         if washout is None:
             runs = [_longest_run(case, service, "drain")]
         else:
-            routes = _routes_through(case, service, [k for k in meeting if network.links.is_pipe[k]])
+            routes = _routes_through(
+                case, service, [k for k in meeting if network.links.is_pipe[k]]
+            )
             runs = [r for one in routes for r in _runs(one) if set(meeting) & set(r.links)]
         run = max(runs, key=lambda run: run.length)
         return _of_route(service, run, run.nodes[0])

@@ -32,9 +32,9 @@ def _note_supply(case: Case, supply: SupplyHead, inlet: str, notes: Notes) -> No
     if supply.is_given:
         source = "."
     elif supply.pumps:
-        source = ", at which {pumps:@pump} can deliver no more. To change that, give pressure under [fill]."
+        source = ", the shut-off pressure of {pumps:@pump}. Give another as pressure under [fill]."
     else:
-        source = ", the highest in service. To change that, give pressure under [fill]."
+        source = ", the highest in service. Give another as pressure under [fill]."
     notes.stress(
         "A throttled flow is held until the pressure at {inlet} reaches {pressure:pressure}"
         + source,

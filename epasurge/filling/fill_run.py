@@ -94,7 +94,9 @@ def _stalls(passage: Passage, pockets: list[AirLeft], has_outfall: bool, notes: 
     unreached = [left for left in pockets if left.is_vented]
     if not (stopped and (has_outfall or unreached)):
         return False
-    locks = sorted((p for p in pockets if p.head_cost and not p.is_vented), key=lambda p: -p.head_cost)
+    locks = sorted(
+        (p for p in pockets if p.head_cost and not p.is_vented), key=lambda p: -p.head_cost
+    )
     notes.add(
         "error",
         STALLED,

@@ -69,7 +69,10 @@ def water_section(judged: Judged) -> WaterSection:
         heads.append(own)
         points = envelope.along(link)
         extremes.append(
-            [np.interp(along, envelope.distance[points], v[points]) for v in (envelope.high, envelope.low)]
+            [
+                np.interp(along, envelope.distance[points], v[points])
+                for v in (envelope.high, envelope.low)
+            ]
         )
     distance = np.concatenate(distances)
     order = np.argsort(distance, kind="stable")

@@ -50,7 +50,7 @@ def _pool(passage: Passage, stretches: list[tuple[int, float, float]]) -> WaterL
         section = network.section(link)
         inside = section.distance[(section.distance > near) & (section.distance < far)]
         distance = np.r_[near, inside, far]
-        levels = np.interp(distance, section.distance, section.elevation)
+        levels = np.asarray(np.interp(distance, section.distance, section.elevation))
         points += [(float(z), link, float(d)) for z, d in zip(levels, distance, strict=True)]
     (elevation, link, along), level = min(points), max(points)[0]
     moments = list(range(-max(len(passage.glimpses) // 10, 1), 0))  # the water may still sway

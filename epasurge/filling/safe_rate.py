@@ -89,7 +89,9 @@ def _ceiling(main: IsolatedMain, is_pumped: bool) -> tuple[float, str, Text]:
     return min(limits, key=lambda limit: limit[0])
 
 
-def _bracket(attempt: Callable[[float], bool], known: RateTrial | None, top: float, least: float) -> float:
+def _bracket(
+    attempt: Callable[[float], bool], known: RateTrial | None, top: float, least: float
+) -> float:
     """The fastest flow up to `top` that is found safe, or zero."""
     if known and known.fault and known.flow <= top:
         safe, unsafe = 0.0, known.flow
@@ -120,7 +122,9 @@ def find_safe_rate(
         return trials[-1].fault is None
 
     if known and known.fault and (asked.stalled or asked.judged.passage.ending == "out of time"):
-        return SafeRate(None, known.fault.code, Text("The main must first fill to its end."), trials)
+        return SafeRate(
+            None, known.fault.code, Text("The main must first fill to its end."), trials
+        )
     top, limit, reason = _ceiling(main, is_pumped)
     least = min(_SLOWEST * main.first_area, top)
     safe, proof = _bracket(attempt, known, _rounded_down(top, case), least), None
@@ -135,6 +139,8 @@ def find_safe_rate(
     if failed:
         nearest = min(failed, key=lambda one: one.flow)
         assert nearest.fault
-        limit = {TOO_HIGH: "pressure", TOO_LOW: "vacuum"}.get(nearest.fault.code, nearest.fault.code)
+        limit = {TOO_HIGH: "pressure", TOO_LOW: "vacuum"}.get(
+            nearest.fault.code, nearest.fault.code
+        )
         reason = Text("At {flow:flow}: {fault}", flow=nearest.flow, fault=nearest.fault.message)
     return SafeRate(proof, limit, reason, trials)

@@ -61,7 +61,7 @@ def _pumps_into(main: IsolatedMain) -> list[int]:
             if main.chosen[link] or not main.service.in_service[link]:
                 continue
             if links.is_pump[link]:
-                pumps += [link] * (links.end[link] == node)
+                pumps += [link] * bool(links.end[link] == node)
             elif network.nodes.is_customer[other]:
                 return []
             elif other not in pending and other not in main.distances:

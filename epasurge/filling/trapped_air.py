@@ -62,7 +62,7 @@ def _descent(main: IsolatedMain, spot: PipePoint) -> Iterator[tuple[int, float]]
         section, forwards = network.section(link), _forwards(main, link)
         ahead = section.distance[(section.distance - along) * (1 if forwards else -1) > 0]
         distance = np.r_[along, ahead if forwards else ahead[::-1]]
-        levels = np.interp(distance, section.distance, section.elevation)
+        levels = np.asarray(np.interp(distance, section.distance, section.elevation))
         for (near, upper), (far, lower) in pairwise(zip(distance, levels, strict=True)):
             lowest = min(lowest, upper)
             if lower > lowest + links.diameter[link]:

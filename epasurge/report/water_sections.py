@@ -78,7 +78,10 @@ def draw_final_water(
 
 def draw_water_in_time(section: WaterSection, ax: Axes, system: UnitSystem) -> None:
     """The slider's story, for a page that is printed."""
-    scale, times = Scale("length", system), section.times[:-1] if len(section.times) > 2 else section.times
+    scale, times = (
+        Scale("length", system),
+        section.times[:-1] if len(section.times) > 2 else section.times,
+    )
     size, symbol = time_unit(times[-1])
     bars = [
         (time / size, (later - time) / size, near, far - near)
@@ -87,7 +90,16 @@ def draw_water_in_time(section: WaterSection, ax: Axes, system: UnitSystem) -> N
     ]
     if bars:
         foot, height, left, width = np.array(bars).T
-        ax.bar(scale(left), height, scale(width), foot, align="edge", color=SKY, antialiased=False, label="Water")
+        ax.bar(
+            scale(left),
+            height,
+            scale(width),
+            foot,
+            align="edge",
+            color=SKY,
+            antialiased=False,
+            label="Water",
+        )
     for distance, _, _ in section.valves:
         ax.axvline(float(scale(distance)), color=GREEN, lw=0.9, linestyle=":", label="Air valve")
     ax.set_xlim(*scale(section.distance[[0, -1]]))

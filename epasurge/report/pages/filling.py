@@ -51,7 +51,11 @@ def _history(judged: Judged, results: Results) -> pd.DataFrame:
 
 
 def _plot(series: pd.DataFrame, column: ResultColumn, kind: str, title: str) -> list[Figure]:
-    own = {name: name.rpartition(":")[0] or title for name in series if name.rpartition(":")[2] == column.name}
+    own = {
+        name: name.rpartition(":")[0] or title
+        for name in series
+        if name.rpartition(":")[2] == column.name
+    }
     table = series[list(own)].rename(columns=own)
     return [Figure(title, partial(draw_long_history, table, kind, title), 3.0)] * bool(own)
 
@@ -106,7 +110,11 @@ def _fill_time(filling: Filling) -> Text:
     if judged.passage.ending != "settled":
         return _unfinished(judged, "filling")
     rate = "at {flow:flow} ({velocity:velocity})" if run.flow else "from the open supply"
-    ending = " stops after {time:span}, with the main {share:slope} full" if run.stalled else " takes {time:span}"
+    ending = (
+        " stops after {time:span}, with the main {share:slope} full"
+        if run.stalled
+        else " takes {time:span}"
+    )
     return Text(
         "Filling {main} ({length:length}, {volume:volume}) " + rate + ending + ".",
         main=main.route.name,
@@ -131,7 +139,8 @@ def _slam(filling: Filling) -> Text:
     return Text(
         "{pressures} The hardest slam is {slam:length}, as the valve at {name} shuts at "
         "{velocity:velocity} after {time:span}."
-        + " That rests on an assumed wave_speed." * bool(guessed),
+        + " That rests on an assumed wave_speed."
+        * bool(guessed),
         pressures=pressures,
         slam=worst.slam,
         name=worst.name,
@@ -164,7 +173,9 @@ def _safe_rate(filling: Filling) -> list[Text]:
     if (proof := safe.proof) is None:
         return [Text("No flow was found safe. {reason}", reason=safe.reason)]
     main, ratings = filling.run.judged.main, filling.run.judged.passage.laid.topology.ratings
-    guessed = ratings.assumed[main.pipes].any() and filling.case.study.limits.max_surge_pressure is None
+    guessed = (
+        ratings.assumed[main.pipes].any() and filling.case.study.limits.max_surge_pressure is None
+    )
     traps = any(not left.is_vented for left in filling.run.pockets)
     words = [
         Text(
@@ -200,8 +211,12 @@ def _fill_actions(filling: Filling) -> list[Action]:
         words = "Fill from a supply with more pressure, and give that as pressure under [fill]."
         actions.append(Action(Urgency.SUPPLY, Text(words)))
     if _found(notes, TOO_HIGH, TOO_LOW, TOO_FAST):
-        words = "Fill at {flow:flow} or less." if proof else (
-            "Fill more slowly, from a supply with less pressure, or fit anti-slam air valves."
+        words = (
+            "Fill at {flow:flow} or less."
+            if proof
+            else (
+                "Fill more slowly, from a supply with less pressure, or fit anti-slam air valves."
+            )
         )
         actions.append(Action(Urgency.SURGE, Text(words, flow=proof.flow if proof else None)))
     return actions
@@ -319,7 +334,12 @@ def final_draining(draining: Draining, section: WaterSection) -> Drawing:
 def drain_page(draining: Draining, section: WaterSection, results: Results) -> Page:
     judged = draining.judged
     page = _page("Draining", judged, section, final_draining(draining, section), results)
-    page.headlines = [_drain_time(draining, results), _vacuum(draining), _inflow(judged), *_left(draining)]
+    page.headlines = [
+        _drain_time(draining, results),
+        _vacuum(draining),
+        _inflow(judged),
+        *_left(draining),
+    ]
     page.tables[:0] = [
         _shown("Air valves", results, layout.DRAIN_VALVES),
         _shown("Water that is left", results, layout.POOLS),

@@ -148,7 +148,19 @@ FINDINGS = SummaryGroup(
     is_list=True,
 )
 SUMMARY = SummaryLayout(
-    ("check", "airvalves", "booster", "surge", "fill", "drain", "screen", "protect", "sweep", "vessel", "audit"),
+    (
+        "check",
+        "airvalves",
+        "booster",
+        "surge",
+        "fill",
+        "drain",
+        "screen",
+        "protect",
+        "sweep",
+        "vessel",
+        "audit",
+    ),
     (
         _FORMAT,
         _VERSION,

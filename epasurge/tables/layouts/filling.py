@@ -28,7 +28,10 @@ LOWEST = ResultColumn(
     "pressure_min", Quantity.PRESSURE, "Lowest pressure", "This is the lowest pressure in the run."
 )
 HIGHEST = ResultColumn(
-    "pressure_max", Quantity.PRESSURE, "Highest pressure", "This is the highest pressure in the run."
+    "pressure_max",
+    Quantity.PRESSURE,
+    "Highest pressure",
+    "This is the highest pressure in the run.",
 )
 WATER = ResultColumn(
     "water",
@@ -57,7 +60,10 @@ RATE = ResultColumn(
     "This is the flow into a main that is filled, or out of one that is drained.",
 )
 RATE_VELOCITY = ResultColumn(
-    "velocity", Quantity.VELOCITY, "Velocity", "This is the velocity of that flow in the first pipe."
+    "velocity",
+    Quantity.VELOCITY,
+    "Velocity",
+    "This is the velocity of that flow in the first pipe.",
 )
 
 AIR_PRESSURE = ResultColumn(
@@ -165,7 +171,10 @@ CLEARING_VELOCITY = ResultColumn(
     "This velocity carries air down that slope. It is empty if no slope falls beyond the air.",
 )
 CLEARS = ResultColumn(
-    "clears", Quantity.FLAG, "Clears", "If true, the flow in service carries the air down the slope."
+    "clears",
+    Quantity.FLAG,
+    "Clears",
+    "If true, the flow in service carries the air down the slope.",
 )
 POCKETS = TableLayout(
     "air_pockets",
