@@ -11,12 +11,37 @@ import numpy as np
 from epasurge.findings import Notes
 from epasurge.network.model import Floats, Ints
 from epasurge.network.steady import PartFull
-from epasurge.transient.kernels.air.tables import FOLLOWED, INTO_PUMP, WET
+from epasurge.transient.kernels.air.tables import (
+    DRAWN_PAST_LOW_POINT,
+    FOLLOWED,
+    INTO_PUMP,
+    PUSHED_PAST_LOW_POINT,
+    WET,
+)
 from epasurge.transient.solver.air_graph import vent_sites
 from epasurge.transient.solver.assembly import Assembly
 
 NOT_FOLLOWED = "air_not_followed"
 _TRACE = 1e-9
+_BUBBLES = "It would bubble up through the water to the next summit."
+# What the air does, what would follow, and the mend.
+_LOST = {
+    DRAWN_PAST_LOW_POINT: (
+        "is drawn past a low point",
+        _BUBBLES,
+        "An air valve at that summit would break the siphon that draws it.",
+    ),
+    PUSHED_PAST_LOW_POINT: (
+        "is pushed past a low point",
+        _BUBBLES,
+        "Let it out first, with an air valve at the summit behind it, or a larger one.",
+    ),
+    INTO_PUMP: (
+        "enters a running pump",
+        "The pump would lose its prime.",
+        "Keep the air out of its suction.",
+    ),
+}
 
 
 class Pocket(NamedTuple):
@@ -43,6 +68,8 @@ class Lost(NamedTuple):
     link: int
     distance: float
     reason: str
+    outcome: str
+    mend: str
 
 
 def _places(assembly: Assembly) -> tuple[Ints, Floats, Floats]:
@@ -67,8 +94,8 @@ def _lost(assembly: Assembly) -> Lost | None:
     states = assembly.system.air.state
     if not len(states) or (state := states[0]).lost_reason == FOLLOWED:
         return None
-    reason = "enters a running pump" if state.lost_reason == INTO_PUMP else "passes a low point"
-    return Lost(float(state.lost_at), *_place_of(assembly, state.lost_vertex), reason)
+    place = _place_of(assembly, state.lost_vertex)
+    return Lost(float(state.lost_at), *place, *_LOST[state.lost_reason])
 
 
 def _joined(link: Ints, near: Floats, far: Floats) -> list[PartFull]:
@@ -186,18 +213,10 @@ def note_air(assembly: Assembly, notes: Notes) -> None:
             "error",
             NOT_FOLLOWED,
             [network.links.ids[lost.link]],
-            "At {time:time}, air {reason}, at chainage {at:length} of {id}. "
-            + (
-                "The pump would lose its prime. "
-                if "pump" in lost.reason
-                else "It would bubble up through the water to the next summit. "
-            )
-            + "That is not simulated, so the results after it cannot be trusted. "
-            + (
-                "Keep the air out of its suction."
-                if "pump" in lost.reason
-                else "An air valve at that summit keeps the water in the low point."
-            ),
+            "At {time:time}, air {reason}, at chainage {at:length} of {id}. {outcome} That is not "
+            "simulated, so the results after it cannot be trusted. {mend}",
+            outcome=lost.outcome,
+            mend=lost.mend,
             time=lost.time,
             reason=lost.reason,
             at=float(np.interp(lost.distance, section.distance, section.chainage)),

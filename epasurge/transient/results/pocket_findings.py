@@ -84,7 +84,8 @@ def _note_air_locks(
                 AIR_LOCK,
                 [topology.case.network.links.ids[link]],
                 "Trapped air holds pump {id} to {flow:flow} at the end of the run. It costs "
-                "{cost:pressure} of head, and its largest pocket is {where}. Fit an air valve there.",
+                "{cost:pressure} of head, and its largest pocket is {where}. Fit an air valve "
+                "there.",
                 flow=max(flow, 0.0),
                 cost=sum(pocket.top - pocket.bottom for pocket in trapped),
                 where=_where(assembly, trapped[0])[1],

@@ -52,7 +52,7 @@ class _Pipes:
         inside = section.distance[(section.distance > span.near) & (section.distance < span.far)]
         distance = np.r_[span.near, inside, span.far]
         share = (distance - span.near) / (span.length or 1.0)
-        return share, np.interp(distance, section.distance, section.elevation)
+        return share, np.asarray(np.interp(distance, section.distance, section.elevation))
 
     def crest(self, piece: Piece) -> float:
         """Between its ends."""
@@ -149,7 +149,7 @@ def open_rising_mains(topology: Topology, notes: Notes) -> None:
             opened += [water.name] * (water.name in network.nodes.index)
     if opened:
         notes.assume(
-            "With primed = false, the pipe that ends at the water level of {ids:ids} is an outfall.",
+            "With primed = false, a pipe that ends at the water level is an outfall: {ids:ids}.",
             ids=opened,
         )
 

@@ -11,8 +11,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from epasurge.network.model import Floats
+from epasurge.physics.units import HOUR
 from epasurge.physics.water import GRAVITY, PASCALS_PER_METRE, bore_area
-from epasurge.study.events import all_changes
+from epasurge.study.events import all_changes, started_from_rest
 from epasurge.transient.devices.node.air_vessel import steady_gas_volume
 from epasurge.transient.setup.pipework import SHORTEST_REAL_PIPE, is_lumped
 from epasurge.transient.setup.schedules import EventSchedule
@@ -29,6 +30,9 @@ _NODE_COST = 8  # in grid points
 _STEP_COST = 500
 _DEVICE_COST = 300
 _LINK_COST = 100
+AIR_COST = 2000
+_DRY_POINT_COST = 6
+_LONGEST_FILLING = 4 * HOUR
 
 
 def travel_times(topology: Topology) -> Floats:
@@ -89,6 +93,24 @@ def swing_period(topology: Topology) -> float:
     return max(periods)
 
 
+def _filling_time(topology: Topology) -> float:
+    """Roughly how long the pumps that start will take to fill their empty pipes."""
+    index, sites = topology.case.network.links.index, topology.sites
+    started = {index[name] for name in started_from_rest(topology.case.study.events)}
+    flow = sum(
+        c.pump_model.rated_flow for c in topology.connectors if c.pump_model and c.link in started
+    )
+    empty = 0.0
+    for span in (span for span in topology.spans if span.water != "full" and flow):
+        section = topology.case.network.section(span.link)
+        levels = np.interp(
+            np.linspace(span.near, span.far, 50), section.distance, section.elevation
+        )
+        water = min(sites[span.start].head, sites[span.end].head)
+        empty += span.area * span.length * float((levels >= water).mean())
+    return min(empty / flow, _LONGEST_FILLING) if flow else 0.0
+
+
 def first_duration(topology: Topology, schedule: EventSchedule) -> float:
     """Long enough for the events, a few passes of the wave and a swing. The run may go on."""
     if not schedule.sites:
@@ -99,7 +121,7 @@ def first_duration(topology: Topology, schedule: EventSchedule) -> float:
     late = topology.late_check_valves.values()
     slow += max(((valve.delay or 0.0) + valve.closing_time for valve in late), default=0.0)
     after = max(4 * travel + slow, min(40 * travel, 30.0), 1.0)
-    return float(math.ceil(topology.last_change + after))
+    return float(math.ceil(topology.last_change + _filling_time(topology) + after))
 
 
 def misfit(travel: Floats, time_step: float) -> float:
@@ -142,6 +164,9 @@ def work(topology: Topology, time_step: float, duration: float) -> float:
     reaches = reach_counts(travel_times(topology), time_step)
     links = len(topology.connectors) + (reaches == 0).sum()
     fixed = _NODE_COST * len(topology.sites) + _DEVICE_COST * len(topology.devices) + _STEP_COST
+    if topology.starts_with_air:
+        dry = reaches[[span.water != "full" for span in topology.spans]].sum()
+        fixed += AIR_COST + _DRY_POINT_COST * dry
     return float(reaches.sum() + _LINK_COST * links + fixed) * duration / time_step
 
 

@@ -206,9 +206,9 @@ def bring_to_rest(topology: Topology, notes: Notes, progress: Progress) -> tuple
         if stopped or has_air or False in asked.values():
             rest, has_air = _stop(topology, stopped, notes, progress), False
         zones = priming.drained_zones(topology)
-    if False not in asked.values() and any(_flows_through(topology, zone) for zone in zones):
-        if vented := _vented_with_flow(topology, stopped):
-            topology, zones, has_air = vented, [], vented.starts_with_air
+    flowing = False not in asked.values() and any(_flows_through(topology, z) for z in zones)
+    if flowing and (vented := _vented_with_flow(topology, stopped)):
+        topology, zones, has_air = vented, [], vented.starts_with_air
     first = min(event.span for event in started_from_rest(topology.case.study.events).values())
     for zone in zones:
         _open_with_pumps(topology, zone, first, rest)

@@ -18,6 +18,7 @@ from epasurge.transient.devices.node import KINDS
 from epasurge.transient.devices.node.air_vessel import TRICKLE
 from epasurge.transient.kernels.loop import DONE, NOT_FINITE, System
 from epasurge.transient.kernels.moc import NEW_EXTREME
+from epasurge.transient.setup.step_choice import AIR_COST
 from epasurge.transient.solver import capacity
 from epasurge.transient.solver.air_graph import most_lumped_at, vent_sites
 from epasurge.transient.solver.air_watch import AirWatch
@@ -26,7 +27,7 @@ from epasurge.transient.solver.threads import driver
 
 Outcome = TypeVar("Outcome")
 _WORK_IN_A_BURST = 2e8
-_WORK_ON_DRAINING, _COST_OF_AIR = 3e8, 3000
+_WORK_ON_DRAINING = 3e8
 _LOOKS = 20
 _MOST_EXTENSION = 8
 _LONGEST_VENTING = 4 * HOUR
@@ -207,7 +208,7 @@ def run_time_loop(
     most = min(max(math.ceil(horizon.most / time_step - 1e-9), planned), room)
     extension = math.ceil(horizon.extension / time_step)
     cost = len(system.points.impedance) + 30 * len(system.nodes) + 300
-    cost += _COST_OF_AIR * len(system.air.state)
+    cost += AIR_COST * len(system.air.state)
     burst = max(int(_WORK_IN_A_BURST / cost), 1)
 
     watch, rows = _Watch(assembly), [system.arena[system.probes.address][None, :]]

@@ -118,7 +118,11 @@ def _gather(air: Air, seed: int, pocket: Record, vents: int) -> int:
                 air.surfaces[state.surfaces] = air.touching[j]
                 state.surfaces += 1
                 _put_aside(air, other)
-    pocket.last_dry, pocket.last_vent = state.dry, vents
+    pocket.first_point, pocket.last_dry, pocket.last_vent = pocket.first_dry, state.dry, vents
+    for k in range(pocket.first_dry, pocket.last_dry):
+        if vertices[air.dry[k]].node >= 0:
+            air.dry[k], air.dry[pocket.first_point] = air.dry[pocket.first_point], air.dry[k]
+            pocket.first_point += 1
     return vents
 
 

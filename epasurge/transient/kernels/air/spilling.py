@@ -133,26 +133,30 @@ def _join(air: Air, r: int, volume: float) -> None:
 
 @inlined
 def _run_down(air: Air, v: int, r: int, count: int, volume: float) -> None:
-    """Take `volume` along at least `count` reaches, and on while one falling pipe leads on."""
-    vertices, time_step = air.vertices, air.state[0].time_step
+    """Take `volume` along at least `count` reaches, and on for as long as the pipe falls."""
+    vertices, state = air.vertices, air.state[0]
+    flow = volume / state.time_step
     while True:
         reach = air.reaches[r]
-        w = beyond(reach, v)
+        w, sign = beyond(reach, v), away(reach, v)
         vertex = vertices[w]
         if vertex.pocket == WET:
             _join(air, r, volume)
             return
-        reach.flow += away(reach, v) * volume / time_step
+        reach.flow += sign * flow
         count -= 1
-        onward = _steepest(vertices, air.reaches, air.touching, air.links, w, r)
-        is_plain = vertex.last_reach - vertex.first_reach == 2
-        falls = onward >= 0 and _rise(air.reaches[onward], w, vertices, volume / time_step) < 0
-        if onward < 0 or (count <= 0 and not (is_plain and falls)) or (falls and not is_plain):
+        if vertex.node < 0:  # a pipe's reaches are in order
+            air.flow[state.row, vertex.point] += sign * flow
+            onward = r + 1 if sign > 0 else r - 1
+        else:
+            onward = _steepest(vertices, air.reaches, air.touching, air.links, w, r)
+        falls = onward >= 0 and _rise(air.reaches[onward], w, vertices, flow) < 0
+        if onward < 0 or (vertex.node >= 0 if falls else count <= 0):
             add_spill(air, w, r, volume, 0.0)
             return
-        volume = _pass_node(air, vertex, volume)
-        if volume <= 0:
-            return
+        if vertex.node >= 0:
+            volume = _pass_node(air, vertex, volume)
+            flow = volume / state.time_step
         v, r = w, onward
 
 

@@ -104,7 +104,7 @@ def _sum_up(air: Air) -> None:
         pocket = air.pockets[p]
         pocket.volume, pocket.rate, pocket.conductance = pocket.dry_volume, 0.0, 0.0
         pocket.most_pressure = math.inf
-        for k in range(pocket.first_dry, pocket.last_dry):
+        for k in range(pocket.first_dry, pocket.first_point):
             vertex = air.vertices[air.dry[k]]
             pocket.rate += vertex.source - vertex.taken / state.time_step
             pocket.conductance += vertex.source_slope
@@ -177,23 +177,23 @@ def lay_pockets(air: Air, characteristic: Floats, admittance: Floats, devices: N
     """Overwrite what the sweep has made of the points in the air, and of those next to it."""
     state, vertices = air.state[0], air.vertices
     head, flow = air.head[state.row], air.flow[state.row]
-    for k in range(state.dry):
-        v = air.dry[k]
-        vertex = vertices[v]
-        level = vertex.elevation + air.pockets[vertex.pocket].pressure
-        if vertex.node < 0:
-            head[vertex.point] = level - vertex.offset
-            flow[vertex.point] = air.reaches[air.touching[vertex.first_reach]].flow
-            continue
-        node = air.nodes[v]
-        drawn, slope = device_outflow(devices, node.first_device, node.last_device, level)
-        node.head, vertex.taken = level, 0.0
-        vertex.source, vertex.source_slope = max(-drawn, 0.0) + max(-node.demand, 0.0), slope
-        for j in range(vertex.first_reach, vertex.last_reach):
-            reach = air.reaches[air.touching[j]]
-            end = reach.end_a if reach.a == v else reach.end_b
-            if end >= 0:  # so that the pipe's end reports the flow that passes there
-                characteristic[end], admittance[end] = level - away(reach, v) * reach.flow, 1.0
+    for p in range(state.pockets):
+        pocket = air.pockets[p]
+        for v in air.dry[pocket.first_point : pocket.last_dry]:
+            vertex = vertices[v]
+            head[vertex.point] = vertex.elevation - vertex.offset + pocket.pressure
+            flow[vertex.point] = 0.0
+        for v in air.dry[pocket.first_dry : pocket.first_point]:
+            vertex, node = vertices[v], air.nodes[v]
+            node.head, vertex.taken = vertex.elevation + pocket.pressure, 0.0
+            drawn, slope = device_outflow(devices, node.first_device, node.last_device, node.head)
+            vertex.source, vertex.source_slope = max(-drawn, 0.0) + max(-node.demand, 0.0), slope
+            for j in range(vertex.first_reach, vertex.last_reach):
+                reach = air.reaches[air.touching[j]]
+                end = reach.end_a if reach.a == v else reach.end_b
+                if end >= 0:  # so that the pipe's end reports the flow that passes there
+                    characteristic[end] = node.head - away(reach, v) * reach.flow
+                    admittance[end] = 1.0
     for k in range(state.surfaces):
         reach = air.reaches[air.surfaces[k]]
         w = wet_end(reach, vertices)
@@ -217,15 +217,15 @@ def _move(air: Air) -> None:
         else:
             reach.flow = vertices[w].volume
         reach.void -= away(reach, w) * reach.flow * state.time_step
-    for k in range(state.dry):
-        v = air.dry[k]
-        vertex = vertices[v]
-        for j in range(vertex.first_reach, vertex.last_reach):
-            reach = air.reaches[air.touching[j]]
-            if vertices[beyond(reach, v)].pocket != WET:
-                reach.flow = 0.0
-        if vertex.source > 0:
-            add_spill(air, v, -1, vertex.source * state.time_step, math.inf)
+    for p in range(state.pockets):
+        for v in air.dry[air.pockets[p].first_dry : air.pockets[p].first_point]:
+            vertex = vertices[v]
+            for j in range(vertex.first_reach, vertex.last_reach):
+                reach = air.reaches[air.touching[j]]
+                if vertices[beyond(reach, v)].pocket != WET:
+                    reach.flow = 0.0
+            if vertex.source > 0:
+                add_spill(air, v, -1, vertex.source * state.time_step, math.inf)
 
 
 @inlined

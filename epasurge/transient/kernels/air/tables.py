@@ -40,7 +40,8 @@ POCKET = record_type(
     # `pressure` is a gauge head, and `rate` is the water that comes in. `dry_volume` is the part
     # that has no surface in it. Air escapes under open water at `most_pressure`.
     "mass volume dry_volume pressure exponent rate conductance most_pressure top gain",
-    "first_dry last_dry first_vent last_vent",
+    # Its nodes come before its points in `Air.dry`.
+    "first_dry first_point last_dry first_vent last_vent",
 )
 SPILL = record_type("volume need", "vertex came")
 STATE = record_type(
@@ -49,7 +50,7 @@ STATE = record_type(
     "water_made air_escaped lost_at",
     "pockets dry surfaces spills is_stale row follows_vapour lost_vertex lost_reason",
 )
-FOLLOWED, PAST_LOW_POINT, INTO_PUMP = 0, 1, 2
+FOLLOWED, DRAWN_PAST_LOW_POINT, PUSHED_PAST_LOW_POINT, INTO_PUMP = range(4)
 
 
 class Air(NamedTuple):

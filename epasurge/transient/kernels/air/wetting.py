@@ -8,9 +8,10 @@ from epasurge.physics.water import PASCALS_PER_METRE
 from epasurge.transient.compiling import Record, inlined, kernel
 from epasurge.transient.devices.node.air_valve import air_volume, note_shutting
 from epasurge.transient.kernels.air.tables import (
+    DRAWN_PAST_LOW_POINT,
     FOLLOWED,
     INTO_PUMP,
-    PAST_LOW_POINT,
+    PUSHED_PAST_LOW_POINT,
     WET,
     Air,
     away,
@@ -19,6 +20,7 @@ from epasurge.transient.kernels.air.tables import (
 )
 
 _LEVEL = 1e-9
+_PUSHED = 0.1
 _TURNING = 0.5
 """A pump at this share of its rated speed is running."""
 
@@ -122,7 +124,8 @@ def _note_way(air: Air, w: int, reach: Record, time: float) -> None:
         vertex.from_above = has_come_down and last.first_vent == last.last_vent
     reason = FOLLOWED
     if vertex.lifted and vertex.from_above and vertex.elevation > vertex.foot + reach.bore:
-        reason = PAST_LOW_POINT
+        is_pushed = air.pockets[last.pocket].pressure > _PUSHED
+        reason = PUSHED_PAST_LOW_POINT if is_pushed else DRAWN_PAST_LOW_POINT
     pump = air.links[reach.link].pump if reach.link >= 0 else -1
     if pump >= 0 and air.pumps[pump].speed > _TURNING:
         reason = INTO_PUMP
