@@ -86,7 +86,7 @@ def fill_main(case: Case, progress: Progress = no_progress) -> Filling:
     if settings.search and (held := supply):
 
         def trial(flow: float, step: float | None) -> FillRun:
-            stage = "Proving the fastest safe flow" if step else "Trying another flow"
+            stage = "Searching for the fastest safe flow"
             return fill_once(case, main, (held, flow), (step or times[0], None), progress, stage)
 
         safe_rate = find_safe_rate(case, main, run, bool(held.pumps), trial)

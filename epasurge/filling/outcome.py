@@ -25,6 +25,7 @@ from epasurge.transient.setup.pipes import assumed_wave_speeds
 ALL_BUT = 0.999
 """A main counts as filled or drained when this share of the water has moved."""
 TOO_HIGH, TOO_LOW, UNFINISHED = "surge_high", "surge_low", "run_unfinished"
+NEAR_LOW, NEAR_HIGH = "near_lower_limit", "near_upper_limit"
 _COARSE = 0.1
 _CURVE_SLACK = 1.05
 
@@ -139,6 +140,23 @@ def _note_doubts(case: Case, judgement: Judgement, notes: Notes) -> None:
             )
 
 
+def _note_near_limits(case: Case, judgement: Judgement, table: str, notes: Notes) -> None:
+    for code, side, margin in zip(
+        (NEAR_LOW, NEAR_HIGH), ("lower", "upper"), judgement.margins, strict=True
+    ):
+        if 0 <= margin < case.study.run.tolerance:
+            notes.add(
+                "warning",
+                code,
+                (),
+                "The pressure comes within {margin:pressure} of its {side} limit, and the time "
+                "step may hide that much. Try a shorter time_step under [{table}].",
+                margin=margin,
+                side=side,
+                table=table,
+            )
+
+
 def judge_passage(passage: Passage, table: str) -> Judged:
     assembly, topology, notes = passage.assembly, passage.laid.topology, Notes()
     case, simulated = topology.case, np.zeros(len(topology.ratings.rating), dtype=bool)
@@ -148,6 +166,7 @@ def judge_passage(passage: Passage, table: str) -> Judged:
     nodes, envelope = node_extremes(assembly), pipe_envelope(assembly)
     judgement = judge(case, criteria, nodes, envelope, notes)
     _note_doubts(case, judgement, notes)
+    _note_near_limits(case, judgement, table, notes)
     note_air(assembly, notes)
     if passage.ending == "out of time":
         notes.add(

@@ -1,4 +1,4 @@
-"""The search for the fastest flow at which a main may be filled, and its proof."""
+"""The search for the fastest flow at which a main may be filled."""
 
 from __future__ import annotations
 
@@ -7,21 +7,26 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from epasurge.case.case import Case
-from epasurge.filling.fill_run import FillRun, clearing_flows
+from epasurge.filling.fill_run import STALLED, FillRun, clearing_flows
 from epasurge.filling.isolated_main import IsolatedMain
-from epasurge.filling.outcome import TOO_HIGH, TOO_LOW
+from epasurge.filling.outcome import NEAR_HIGH, NEAR_LOW, TOO_HIGH, TOO_LOW, UNFINISHED
 from epasurge.filling.trapped_air import TRAPPED
 from epasurge.findings import Finding, Text
 from epasurge.physics.units import GALLON, MINUTE
 from epasurge.transient.results.limits import OVER_RATING
 
-Trial = Callable[[float, float | None], FillRun]
+RunAtFlow = Callable[[float, float | None], FillRun]
 """A filling at a flow, with a time step or with the usual one."""
 _FASTEST = 2.0
 _SLOWEST = 0.05
-_CLOSE_ENOUGH = 1.1
-_MOST_PROOFS = 3
+_FIRST_DROP, _CLOSE_ENOUGH = 1.5, 1.25
 _SAME_AT_ANY_FLOW = (TRAPPED, OVER_RATING)
+_LIMITS = {
+    TOO_HIGH: ("pressure", "the pressure at {id} rises over its limit."),
+    TOO_LOW: ("vacuum", "the vacuum at {id} is deeper than its limit."),
+    NEAR_HIGH: ("pressure", "the highest pressure is too near its limit to be sure."),
+    NEAR_LOW: ("vacuum", "the vacuum is too near its limit to be sure."),
+}
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,10 @@ def _trial_of(run: FillRun) -> RateTrial:
     faults = [
         finding
         for finding in judged.notes.findings
-        if finding.severity == "error" and finding.code not in _SAME_AT_ANY_FLOW
+        if (finding.severity == "error" and finding.code not in _SAME_AT_ANY_FLOW)
+        or finding.code in (NEAR_HIGH, NEAR_LOW)
     ]
+    faults.sort(key=lambda finding: finding.severity != "error")
     assert run.flow
     return RateTrial(
         run.flow,
@@ -90,57 +97,50 @@ def _ceiling(main: IsolatedMain, is_pumped: bool) -> tuple[float, str, Text]:
 
 
 def _bracket(
-    attempt: Callable[[float], bool], known: RateTrial | None, top: float, least: float
-) -> float:
-    """The fastest flow up to `top` that is found safe, or zero."""
-    if known and known.fault and known.flow <= top:
-        safe, unsafe = 0.0, known.flow
-    elif attempt(top):
-        return top
-    else:
-        safe, unsafe = known.flow if known and known.flow < top else 0.0, top
-    while not safe:
+    attempt: Callable[[float], RateTrial], known: RateTrial | None, top: float, least: float
+) -> RateTrial | None:
+    """The fastest trial up to `top` that is safe. A slow flow takes long to simulate, so few are."""
+    first = known if known and known.fault and known.flow <= top else attempt(top)
+    if not first.fault:
+        return first
+    safe = known if known and not known.fault and known.flow < top else None
+    unsafe, drop = first.flow, _FIRST_DROP
+    while not safe or unsafe > _CLOSE_ENOUGH * safe.flow:
         if unsafe <= least:
-            return 0.0
-        flow = max(unsafe / 3, least)
-        safe, unsafe = (flow, unsafe) if attempt(flow) else (0.0, flow)
-    while unsafe > _CLOSE_ENOUGH * safe:
-        flow = math.sqrt(safe * unsafe)
-        safe, unsafe = (flow, unsafe) if attempt(flow) else (safe, flow)
+            return None
+        trial = attempt(math.sqrt(safe.flow * unsafe) if safe else max(unsafe / drop, least))
+        safe, unsafe = (safe, trial.flow) if trial.fault else (trial, unsafe)
+        drop *= _FIRST_DROP
     return safe
 
 
 def find_safe_rate(
-    case: Case, main: IsolatedMain, asked: FillRun, is_pumped: bool, trial: Trial
+    case: Case, main: IsolatedMain, asked: FillRun, is_pumped: bool, trial: RunAtFlow
 ) -> SafeRate:
     """Safe means that the run ends, within the limits of pressure. Air may still stay trapped."""
     known = _trial_of(asked) if asked.flow else None
     trials = [known] if known else []
 
-    def attempt(flow: float, step: float | None = None) -> bool:
-        trials.append(_trial_of(trial(flow, step)))
-        return trials[-1].fault is None
+    def attempt(flow: float) -> RateTrial:
+        # Every trial has one step, since a longer one hides a part of the vacuum after a slam.
+        step = trials[0].time_step if trials else None
+        trials.append(_trial_of(trial(_rounded_down(flow, case), step)))
+        return trials[-1]
 
     if known and known.fault and (asked.stalled or asked.judged.passage.ending == "out of time"):
-        return SafeRate(
-            None, known.fault.code, Text("The main must first fill to its end."), trials
-        )
+        reason = Text("The main must first fill to its end.")
+        return SafeRate(None, STALLED if asked.stalled else UNFINISHED, reason, trials)
     top, limit, reason = _ceiling(main, is_pumped)
-    least = min(_SLOWEST * main.first_area, top)
-    safe, proof = _bracket(attempt, known, _rounded_down(top, case), least), None
-    for _ in range(_MOST_PROOFS if safe else 0):
-        step = min(trials, key=lambda one: (one.fault is not None, abs(one.flow - safe))).time_step
-        safe = _rounded_down(safe, case)
-        if attempt(safe, step / 2):
-            proof = trials[-1]
-            break
-        safe /= _CLOSE_ENOUGH**2
+    proof = _bracket(attempt, known, top, min(_SLOWEST * main.first_area, top))
     failed = [one for one in trials if one.fault and (not proof or proof.flow < one.flow <= top)]
     if failed:
         nearest = min(failed, key=lambda one: one.flow)
         assert nearest.fault
-        limit = {TOO_HIGH: "pressure", TOO_LOW: "vacuum"}.get(
-            nearest.fault.code, nearest.fault.code
+        limit, words = _LIMITS.get(nearest.fault.code, (nearest.fault.code, "{fault}"))
+        reason = Text(
+            "At {flow:flow}" + (", " if words != "{fault}" else ": ") + words,
+            flow=nearest.flow,
+            id=nearest.fault.elements[0] if nearest.fault.elements else "",
+            fault=nearest.fault.message,
         )
-        reason = Text("At {flow:flow}: {fault}", flow=nearest.flow, fault=nearest.fault.message)
     return SafeRate(proof, limit, reason, trials)

@@ -22,9 +22,10 @@ from epasurge.transient.solver.time_loop import failure
 Ending = Literal["settled", "out of time", "lost"]
 _LOOKS = 400
 """In the expected time. A longer run looks less often."""
-_WINDOW = 0.05
+_WINDOW = 0.02
 _STILL = 2e-5
 """The share of the main's volume by which water or air may change in a window, and be at rest."""
+_STILL_HEAD = 0.05
 _ROUND_TRIPS = 10
 
 
@@ -80,17 +81,16 @@ class Passage:
         return float(np.interp(wanted, moved[k - 1 : k + 1], times[k - 1 : k + 1])) if k else 0.0
 
 
-def _glimpse(assembly: Assembly, state: AirState, own: Mask, steps: int, inlet: int) -> Glimpse:
+def _glimpse(assembly: Assembly, state: AirState, own: Mask, volume: float, steps: int, inlet: int) -> Glimpse:
     system, grid = assembly.system, assembly.grid
-    area = assembly.topology.case.network.links.area[state.link[own]]
     wet = np.array([state.wet_near[own], state.wet_far[own]])
-    water = float((wet[1] - wet[0]) @ area)
+    air = min(state.air, volume)
     pressures = [pocket.pressure for pocket in state.pockets] or [math.nan]
     flows = system.clusters.links["flow"]
     return Glimpse(
         time=steps * system.time_step,
-        water=water,
-        air=max(float((state.far - state.near)[own] @ area) - water, 0.0),
+        water=volume - air,
+        air=air,
         free_air=sum(pocket.mass for pocket in state.pockets) / FREE_AIR_DENSITY,
         inflow=float(flows[assembly.ordering.link_row[inlet]]) if inlet >= 0 else 0.0,
         air_pressures=(min(pressures), max(pressures)),
@@ -102,10 +102,14 @@ def _glimpse(assembly: Assembly, state: AirState, own: Mask, steps: int, inlet: 
     )
 
 
-def _is_still(totals: Floats, window: float, allowed: float) -> bool:
+def _totals(glimpse: Glimpse) -> tuple[float, float, float, float]:
+    return glimpse.time, glimpse.water, glimpse.free_air, float(glimpse.site_heads.mean())
+
+
+def _is_still(totals: Floats, window: float, allowed: Floats) -> bool:
     """Whether the last three windows have the same means. A swing about rest may go on for ever.
 
-    `totals` has rows of the time, the water and the free air.
+    `totals` has rows of the time, the water, the free air and the mean head.
     """
     edges = np.searchsorted(totals[:, 0], totals[-1, 0] - window * np.arange(3, -1, -1), "right")
     if not edges[0] or not np.diff(edges).all():
@@ -135,8 +139,9 @@ def run_to_rest(
     own = main.chosen[state.link]
     travel = sum(span.length / span.wave_speed for span in topology.spans if main.chosen[span.link])
     least = max([2 * _ROUND_TRIPS * travel, *(line.knots[-1][0] for line in timelines)])
-    glimpses = [_glimpse(assembly, state, own, 0, inlet)]
-    totals = [(0.0, glimpses[0].water, glimpses[0].free_air)]
+    glimpses = [_glimpse(assembly, state, own, main.volume, 0, inlet)]
+    totals = [_totals(glimpses[0])]
+    allowed = np.array([_STILL * main.volume, _STILL * main.volume, _STILL_HEAD])
     ending: Ending = "out of time"
     with driver(assembly.system, 1, progress) as advance:
         while done < most and ending == "out of time":
@@ -147,12 +152,12 @@ def run_to_rest(
                 raise failure(assembly, status, element, step)
             done += count
             state = AirState.read(assembly)
-            glimpses.append(now := _glimpse(assembly, state, own, done, inlet))
-            totals.append((now.time, now.water, now.free_air))
+            glimpses.append(now := _glimpse(assembly, state, own, main.volume, done, inlet))
+            totals.append(_totals(now))
             window = max(_WINDOW * span, least / 3)
             if state.lost:
                 ending = "lost"
-            elif len(totals) % 4 == 0 and _is_still(np.array(totals), window, _STILL * main.volume):
+            elif len(totals) % 4 == 0 and _is_still(np.array(totals), window, allowed):
                 ending = "settled"
             progress(stage, abs(now.water - glimpses[0].water) / main.volume)
     return Passage(laid, assembly, glimpses, state, own, ending)

@@ -30,6 +30,7 @@ from epasurge.tables.layouts import air, common
 from epasurge.tables.layouts import filling as layout
 from epasurge.tables.results import Results
 from epasurge.tables.table import TableLayout
+from epasurge.transient.results.air import NOT_FOLLOWED
 from epasurge.transient.setup.pipes import assumed_wave_speeds
 
 _AFTER_THE_END = 1.15
@@ -93,15 +94,7 @@ def _unfinished(judged: Judged, doing: str) -> Text:
 
 
 def _stopped_actions(judged: Judged) -> list[Action]:
-    actions = [Action(Urgency.MODEL, f.message) for f in _found(judged.notes, UNFINISHED)]
-    if lost := judged.passage.last.lost:
-        words = Text(
-            "Keep air out of pipe {pipe}, where the run could not follow it: give the summit above "
-            "it an air valve, or move the water more slowly.",
-            pipe=judged.main.network.links.ids[lost.link],
-        )
-        actions.append(Action(Urgency.MODEL, words))
-    return actions
+    return [Action(Urgency.MODEL, f.message) for f in _found(judged.notes, UNFINISHED, NOT_FOLLOWED)]
 
 
 def _fill_time(filling: Filling) -> Text:
@@ -174,18 +167,19 @@ def _safe_rate(filling: Filling) -> list[Text]:
         return [Text("No flow was found safe. {reason}", reason=safe.reason)]
     main, ratings = filling.run.judged.main, filling.run.judged.passage.laid.topology.ratings
     guessed = (
-        ratings.assumed[main.pipes].any() and filling.case.study.limits.max_surge_pressure is None
+        safe.limit != "vacuum" and ratings.assumed[main.pipes].any() and filling.case.study.limits.max_surge_pressure is None
     )
     traps = any(not left.is_vented for left in filling.run.pockets)
     words = [
         Text(
-            "The fastest safe flow is {flow:flow} ({velocity:velocity}), which takes {time:span} "
-            "and peaks at {peak:pressure} in a run at half the time step. {reason}"
+            "The fastest flow that a run proves safe is {flow:flow} ({velocity:velocity}). It takes "
+            "{time:span}, with pressures from {low:pressure} to {peak:pressure}. {reason}"
             + " The pipes' class is assumed: give their rating under [[pipes]]." * bool(guessed)
             + " A safe flow still leaves air trapped." * traps,
             flow=proof.flow,
             velocity=proof.flow / main.first_area,
             time=proof.time,
+            low=proof.pressures[0],
             peak=proof.pressures[1],
             reason=safe.reason,
         )
