@@ -106,8 +106,7 @@ def _gather(air: Air, seed: int, pocket: Record, vents: int) -> int:
             w = beyond(reach, v)
             other = vertices[w]
             if reach.link >= 0:
-                is_idle = other.pocket != WET or (vertex.is_outfall and other.is_open_water)
-                air.links[reach.link].is_dry = is_idle
+                air.links[reach.link].is_dry = other.pocket != WET
             if reach.is_shut:
                 continue
             if other.pocket == _UNSEEN:

@@ -15,6 +15,7 @@ from epasurge.transient.kernels.air.tables import (
     Air,
     away,
     beyond,
+    is_outlet,
     level_at,
     passes,
     surface_level,
@@ -114,11 +115,32 @@ def _take(air: Air, vertex: Record, volume: float, most: float) -> float:
 
 
 @inlined
-def _pass_node(air: Air, vertex: Record, volume: float) -> float:
+def _let_out(air: Air, v: int, reach: Record, volume: float) -> float:
+    """Let water out by an outlet, as fast as it passes it when one bore deep."""
+    link, time_step = air.links[reach.link], air.state[0].time_step
+    fall = level_at(reach, v) + reach.bore - air.node_head[beyond(reach, v)]
+    resistance = link.resistance + link.stroke * (1 / link.opening**2 - 1)
+    if not (link.is_dry and fall > 0 and passes(reach, air.links, v)):
+        return volume
+    most = math.sqrt(fall / max(resistance, 1e-30)) - away(reach, v) * link.flow
+    taken = min(max(most * time_step, 0.0), volume)
+    link.flow += away(reach, v) * taken / time_step
+    air.vertices[v].taken += taken
+    return float(volume - taken)
+
+
+@kernel
+def _pass_node(air: Air, v: int, volume: float) -> float:
+    """What is left after the node's demand and its outlets."""
+    vertex = air.vertices[v]
     if vertex.node < 0:
         return volume
-    demand = air.nodes[vertex.node].demand * air.state[0].time_step
-    return _take(air, vertex, volume, math.inf if vertex.is_outfall else demand)
+    volume = _take(air, vertex, volume, air.nodes[v].demand * air.state[0].time_step)
+    for k in range(vertex.first_reach, vertex.last_reach):
+        reach = air.reaches[air.touching[k]]
+        if is_outlet(reach, air.vertices, beyond(reach, v)):
+            volume = _let_out(air, v, reach, volume)
+    return volume
 
 
 @inlined
@@ -155,7 +177,7 @@ def _run_down(air: Air, v: int, r: int, count: int, volume: float) -> None:
             add_spill(air, w, r, volume, 0.0)
             return
         if vertex.node >= 0:
-            volume = _pass_node(air, vertex, volume)
+            volume = _pass_node(air, w, volume)
             flow = volume / state.time_step
         v, r = w, onward
 
@@ -264,7 +286,7 @@ def pour_spills(air: Air, time: float) -> None:
         if air.vertices[v].pocket == WET:
             _pass_on(air, v, volume)
             continue
-        volume = _pass_node(air, air.vertices[v], volume)
+        volume = _pass_node(air, v, volume)
         if volume <= 0:
             continue
         if turns > _MOST_SPILLS:

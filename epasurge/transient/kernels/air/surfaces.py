@@ -25,6 +25,7 @@ from epasurge.transient.kernels.air.tables import (
     Air,
     away,
     beyond,
+    is_outlet,
     level_at,
     passes,
     surface_level,
@@ -36,6 +37,7 @@ from epasurge.transient.kernels.clusters import SHUT
 
 _LEAST_COLUMN = 0.05
 """As a share of a reach. With no inertia, a flow between two fixed heads would be endless."""
+_LEVEL = 1e-3
 _LAST_STEPS = 50
 _VAPOUR_LOOKS = 16
 _MOST_PASSES = 100
@@ -74,8 +76,10 @@ def _set_link(air: Air, reach: Record, w: int) -> None:
         level_at(reach, beyond(reach, w)),
     )
     level = surface_level(reach, w)
-    if air.vertices[w].is_open_water and reach.capacity == 0:
-        level = min(level, air.node_head[w])
+    if is_outlet(reach, air.vertices, w):  # only what spills goes out by it
+        is_pumping = link.pump >= 0 and air.pumps[link.pump].speed > 0 and sign > 0
+        pressure = air.pockets[air.vertices[beyond(reach, w)].pocket].pressure
+        link.is_dry = not is_pumping and level + pressure >= air.node_head[w] - _LEVEL
     link.offset = reach.link_offset + sign * (level - node_level)
     rushes = sign * link.flow >= 0 and reach.steady_flow == 0 and link.pump < 0
     link.resistance = reach.link_resistance + rushes / (2 * GRAVITY * reach.area**2)
@@ -90,8 +94,8 @@ def _escape_pressure(air: Air, reach: Record, w: int) -> float:
         return math.inf
     if reach.link >= 0:
         link = air.links[reach.link]
-        held = link.pump >= 0 and air.pumps[link.pump].speed > 0
-        if held or link.is_dry or not passes(reach, air.links, dry):
+        is_pumping = link.pump >= 0 and air.pumps[link.pump].speed > 0
+        if is_pumping or air.vertices[dry].is_outfall or not passes(reach, air.links, dry):
             return math.inf
     return float(max(air.node_head[w] - level_at(reach, w if reach.capacity > 0 else dry), 0.0))
 

@@ -130,6 +130,12 @@ def surface_level(reach: Record, wet: int) -> float:
 
 
 @inlined
+def is_outlet(reach: Record, vertices: Records, far: int) -> bool:
+    """Whether it is a valve or a pump with a tank or a reservoir at its `far` end."""
+    return bool(reach.capacity == 0 and vertices[far].is_open_water and not reach.is_shut)
+
+
+@inlined
 def passes(reach: Record, links: Records, vertex: int) -> bool:
     """Whether water can run into it from `vertex`."""
     return not reach.is_shut and not (
