@@ -16,7 +16,7 @@ from epasurge.batch import worker
 from epasurge.batch.checkpoints import Checkpoints, code_digest, job_digest, network_digest
 from epasurge.batch.jobs import Job, JobOutcome
 from epasurge.batch.pools import Resources, pool
-from epasurge.case.case import CYCLES, HIGHEST
+from epasurge.case.vents import CYCLES, HIGHEST, LOWEST
 from epasurge.errors import InputError, SolverError, out_of_memory
 from epasurge.network.model import Network
 from epasurge.progress import COMPILING, Progress
@@ -30,7 +30,7 @@ Finish = Callable[[str, JobOutcome], None]
 def _parcel(network: Network) -> bytes:
     """With the starting states that are already solved, and none of its other baggage."""
     bare = replace(network)
-    bare.memo.update({key: held for key, held in network.memo.items() if key in (HIGHEST, CYCLES)})
+    bare.memo.update({k: network.memo[k] for k in (HIGHEST, LOWEST, CYCLES) if k in network.memo})
     for key, start in network.memo.items():
         if isinstance(key, tuple) and key[0] == "start":
             bare.memo[key] = replace(start, state=replace(start.state, network=bare))

@@ -15,8 +15,7 @@ from epasurge.findings import Notes
 from epasurge.network.frozen import freeze
 from epasurge.network.hydrants import hydrants
 from epasurge.network.model import Floats, Ints, Mask
-from epasurge.network.solver import STARVING_DROP
-from epasurge.network.steady import SLACK
+from epasurge.network.steady import SLACK, STARVING_DROP
 from epasurge.physics.units import HOUR
 from epasurge.study.settings import Limits
 from epasurge.transient.solver.threads import cores

@@ -10,9 +10,10 @@ import numpy as np
 
 from epasurge.case.link_entries import check_link_entries
 from epasurge.case.pipes import PipeProperties, pipe_properties
+from epasurge.case.vents import CYCLES, HIGHEST, LOWEST, PERIOD, lowest_heads, with_vents
 from epasurge.errors import EpasurgeError, InputError, nearest
 from epasurge.findings import Notes
-from epasurge.network.model import Floats, Mask, Network, NodeKind, PipePoint
+from epasurge.network.model import Floats, Mask, Network, NodeKind, PipePoint, Point, Vent
 from epasurge.network.period import Period, solve_at, solve_period
 from epasurge.network.steady import SteadyState
 from epasurge.physics import water
@@ -23,8 +24,6 @@ from epasurge.study.fields import Measure
 from epasurge.study.protection import Placed
 from epasurge.study.schema import Study
 
-PERIOD = "period"
-HIGHEST, CYCLES = "highest heads", "cycles per day"
 _ALTITUDES = (-400.0, 5000.0)
 _AT_THE_END = 1e-3
 
@@ -46,7 +45,7 @@ def name_on_pipe(network: Network, pipe: int, chainage: float) -> str:
 
 @dataclass(frozen=True)
 class Case:
-    """Building one checks every id in the study against the network."""
+    """Building one checks every id in the study against the network, and gives that its vents."""
 
     network: Network
     study: Study
@@ -80,6 +79,19 @@ class Case:
         for name in study.air.meters:
             links.find(name, "link", "[air] meters")
         _ = self.recorded
+        object.__setattr__(self, "network", with_vents(self.network, self._vents()))
+
+    def _vents(self) -> tuple[Vent, ...] | None:
+        if not self.study.run.part_full:
+            return None
+        holds: dict[Point, float] = {}
+        for valve in self.study.air_valves:
+            if valve.inflow_diameter != 0:
+                place, vacuum = self.place(valve), valve.opening_pressure / water.PASCALS_PER_METRE
+                point = place.point if place.node is None else place.node
+                assert point is not None
+                holds[point] = min(vacuum, holds.get(point, vacuum))
+        return tuple(Vent(*vent) for vent in holds.items())
 
     @cached_property
     def pipes(self) -> PipeProperties:
@@ -183,6 +195,8 @@ class Case:
             with suppress(EpasurgeError):  # a transient's own state may still be sound
                 for state in self.period.sound if network.duration else ():
                     heads = np.fmax(heads, np.where(state.supplied, state.head, np.nan))
+                if network.duration:  # it tells another process whether other vents matter
+                    network.memo[LOWEST] = lowest_heads(self.period.states)
             network.memo[HIGHEST] = heads
         return np.asarray(network.memo[HIGHEST])
 

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from epasurge.case.case import PERIOD, Case
+from epasurge.case.case import Case
 from epasurge.case.examples import find_example
 from epasurge.case.pipe_sources import with_pipe_facts
 from epasurge.case.pipes import matching_pipes
 from epasurge.case.reservoirs import lay_reservoir_pipes, may_have_rising_mains, started_pumps
+from epasurge.case.vents import PERIOD, with_vents
 from epasurge.errors import EpasurgeError, InputError
 from epasurge.files.reading import read_input
 from epasurge.findings import Notes
@@ -120,15 +121,16 @@ def open_case(
         return case
     period = None
     try:
-        period = solve_period(network, progress=progress)
+        period = solve_period(with_vents(network, ()), progress=progress)
     except EpasurgeError as error:  # it is raised again for an analysis that needs the period
         _log.info("The extended period of %s has no solution: %s", network.name, error)
     return _laid(network, period, study)
 
 
 def _laid(network: Network, period: Period | None, study: Study) -> Case:
-    network = lay_reservoir_pipes(network, period, study)
-    if period:
+    """`period` may have been solved with any vents."""
+    network = replace(lay_reservoir_pipes(network, period, study), vents=())
+    if period and not period.has_air and period.states[0].network.vents is not None:
         network.memo[PERIOD] = period.on(network)
     return Case(network, study)
 

@@ -24,7 +24,8 @@ def senseless(state: SteadyState) -> str | None:
 
     Deep negative pressure is what a booster is for, so only absurd heads rule a solution out.
     """
-    if (reason := unsound_state(state)) or np.nanmin(state.pressure) > _ABSURD_PRESSURE:
+    reason = None if state.solved else unsound_state(state)
+    if reason or np.nanmin(state.pressure) > _ABSURD_PRESSURE:
         return reason
     network = state.network
     thin = network.links.named(np.flatnonzero(placeholder_pipes(network))[:5])

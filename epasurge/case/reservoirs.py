@@ -10,7 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from epasurge.case.case import PERIOD, Case
+from epasurge.case.case import Case
+from epasurge.case.vents import PERIOD
 from epasurge.errors import EpasurgeError, InputError
 from epasurge.findings import Notes
 from epasurge.network.frozen import freeze
@@ -126,7 +127,8 @@ def other_reading(network: Network, nodes: Iterable[int]) -> Network:
 def other_case(case: Case, nodes: Iterable[int]) -> Case:
     """`case` on the `other_reading`, which has the same period if that is solved."""
     other = other_reading(case.network, nodes)
-    if PERIOD in case.network.memo:
+    if PERIOD in case.network.memo and not case.period.has_air:
+        other = replace(other, vents=other.vents and ())  # a vent on such a pipe moves with it
         other.memo[PERIOD] = case.period.on(other)
     return Case(other, case.study)
 

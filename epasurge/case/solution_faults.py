@@ -30,6 +30,18 @@ _FLAWS = {
         "The heads shown have it wide open. Change its setting or that demand, or set DEMAND "
         "MODEL PDA under [OPTIONS] to see what the zone really gets.",
     ),
+    Flaw.DRY_SUMMIT: (
+        "an air valve on {ids} stands above the grade line and lets air in, so the demand there "
+        "or beyond cannot be met",
+        "The heads shown are those of a siphon, which that valve breaks. Run `epasurge booster`, "
+        "or set DEMAND MODEL PDA under [OPTIONS] to see what the zone really gets.",
+    ),
+    Flaw.STRAY_AIR: (
+        "air gets in above the grade line at {ids}, and no steady flow with that air was found",
+        "The heads shown are those of a siphon. The air may reach a pump, a valve or a higher "
+        "junction. Put the air valve on the summit itself, with a pipe beyond it, or give it no "
+        "inflow.",
+    ),
 }
 
 

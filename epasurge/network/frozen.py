@@ -16,6 +16,7 @@ from epasurge.network.period import solve_at
 from epasurge.network.solver import Solver, open_solver
 from epasurge.network.steady import Flaw, LinkState, SteadyState, joined_to
 from epasurge.network.tanks import Tanks
+from epasurge.network.venting.summit_valves import listing
 from epasurge.physics.units import HOUR
 
 AGREEMENT = 0.05
@@ -33,8 +34,10 @@ class NotFrozen(SolverError):
 class Frozen:
     """Its setters take SI, and last until they are set again."""
 
-    def __init__(self, solver: Solver, time: float) -> None:
-        self._solver, self._engine, self._time = solver, solver.engine, time
+    def __init__(self, solver: Solver, state: SteadyState) -> None:
+        self._solver, self._engine, self._time = solver, solver.engine, state.time
+        index, named = solver.network.links.index, state.network.links.named
+        self._summit_valves = [index[name] for name in named(state.summit_valves)]
         self.network = solver.network
         self._converged = False
 
@@ -52,7 +55,7 @@ class Frozen:
 
     def solve(self, *, tight: bool = False) -> SteadyState:
         state = self._solver.read(self._time, self._run(), False)
-        return self._solver.tightened(state) if tight else state
+        return listing(self._solver.tightened(state) if tight else state, self._summit_valves)
 
     def heads(self) -> Floats | None:
         """A solve that reads only the heads; None if it gives no solution."""
@@ -61,6 +64,8 @@ class Frozen:
             self._solver.on_pressure and Flaw.CONTROL in self.last_solved().flaws
         ):
             return None
+        if vented := self._solver.vented:
+            return None if Flaw.STRAY_AIR in vented.flaws else vented.head
         return self._engine.node_values(NodeValue.HEAD) * self._engine.length_unit
 
     def outflows(self) -> Floats:
@@ -166,7 +171,7 @@ def _held(
         _hold_links(solver, state, strictly)
         engine.call("addpattern", _CONSTANT)
         engine.call("openH")
-        yield Frozen(solver, state.time)
+        yield Frozen(solver, state)
 
 
 def _gaps(state: SteadyState, again: SteadyState) -> Floats:
@@ -187,11 +192,11 @@ def _way_to_hold(state: SteadyState) -> bool:
     for strictly in (False, True):
         with _held(network, state, {}, strictly) as frozen:
             again = frozen.solve()
-            if again.sound and _gaps(state, again).max() <= AGREEMENT:
+            if again.solved and _gaps(state, again).max() <= AGREEMENT:
                 return strictly
             # A loose ACCURACY leaves more error than that in each, so compare them without it.
             again = frozen.solve(tight=True)
-        if again.sound and _gaps(exact(), again).max() <= AGREEMENT:
+        if again.solved and _gaps(exact(), again).max() <= AGREEMENT:
             return strictly
     raise NotFrozen(
         f"solved alone, the moment at {state.time / HOUR:.3g} h does not give the extended "

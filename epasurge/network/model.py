@@ -166,6 +166,17 @@ class PipePoint(NamedTuple):
     distance: float
 
 
+Point = int | PipePoint
+"""A node, or a point between nodes."""
+
+
+class Vent(NamedTuple):
+    """An air valve that lets air in, once the vacuum is deeper than it `holds`, in m."""
+
+    point: Point
+    holds: float = 0.0
+
+
 @dataclass(frozen=True)
 class Survey:
     """A pipe's long section, from its start node to its end node."""
@@ -223,6 +234,8 @@ class Network:
     """Every file that was read."""
     hashes: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each, by name, at the time."""
+    vents: tuple[Vent, ...] | None = ()
+    """Where air gets in to break a siphon. With None, every pipe stays full, even beyond a PSV."""
 
     @cached_property
     def memo(self) -> dict[Any, Any]:
@@ -269,6 +282,15 @@ class Network:
         shaped = np.zeros(len(self.links), dtype=bool)
         shaped[[k for k, s in self.surveys.items() if not s.draped or len(s.distance) > 2]] = True
         return shaped
+
+    def pressure_at(self, point: Point, head: Floats) -> float:
+        """Under a grade line that is straight between the nodes."""
+        if not isinstance(point, PipePoint):
+            return float(head[point] - self.nodes.elevation[point])
+        links, (link, distance), section = self.links, point, self.section(point.link)
+        share = distance / links.length[link]
+        line = head[links.start[link]] * (1 - share) + head[links.end[link]] * share
+        return float(line - np.interp(distance, section.distance, section.elevation))
 
     def section(self, link: int) -> Survey:
         """The link's survey, or a straight line between its ends."""

@@ -16,6 +16,7 @@ from epasurge.network.model import Network
 from epasurge.network.solver import Solver, open_solver
 from epasurge.network.steady import SteadyState
 from epasurge.network.tanks import TankKeeper
+from epasurge.network.venting.summit_valves import listing, set_to_zero
 from epasurge.physics.units import DAY, HOUR
 from epasurge.progress import Progress, no_progress
 
@@ -27,6 +28,7 @@ _MOST_STATES = 400
 _MOST_STEPS = 100_000
 _NEW_EXTREME = 0.005
 _STEPS_UNSHOWN = 50
+_SUMMIT_VALVES = "summit valves"
 
 
 def _step_through(
@@ -112,7 +114,13 @@ def solve_at(
             solver, TankKeeper(solver.engine, network), round(time), progress
         ):
             last = state
-        return solver.tightened(last) if tight else last
+        last = solver.tightened(last) if tight else last
+    if network.vents is None or set_to_zero(last).sum() == len(last.summit_valves):
+        return last
+    if _SUMMIT_VALVES not in network.memo:
+        states = solve_period(network).states
+        network.memo[_SUMMIT_VALVES] = {link for state in states for link in state.summit_valves}
+    return listing(last, network.memo[_SUMMIT_VALVES])
 
 
 @dataclass(frozen=True)
@@ -130,6 +138,11 @@ class Period:
     def sound(self) -> tuple[SteadyState, ...]:
         return tuple(state for state in self.states if state.sound)
 
+    @cached_property
+    def has_air(self) -> bool:
+        """If so, it depends on the pipes' levels between their nodes."""
+        return any(state.has_air for state in self.states)
+
     def on(self, network: Network) -> Period:
         """The same, for a `network` that differs only in its geometry."""
         return replace(self, states=tuple(replace(s, network=network) for s in self.states))
@@ -138,8 +151,9 @@ class Period:
 class _Selection:
     """The states worth keeping, to bound memory on a finely stepped model.
 
-    They are some hundreds spread evenly, those that set a node's lowest or highest pressure, the
-    first in which each pump runs or each fault shows, and each day's peak of demand.
+    They are some hundreds spread evenly, those that set a node's lowest or highest pressure or a
+    pipe's longest part-full stretch, the first in which each pump runs or each fault shows, and
+    each day's peak of demand.
     """
 
     def __init__(self, network: Network, until: int, step: int) -> None:
@@ -148,6 +162,7 @@ class _Selection:
         self._idle = network.links.is_pump.copy()
         self._faults: set[tuple[object, ...]] = set()
         self._low, self._high = np.full((2, len(network.nodes)), [[np.inf], [-np.inf]])
+        self._part_full = np.zeros(len(network.links))
         self._until, self._due = until, 0.0
         self._stride = step * max(math.ceil(until / step / _MOST_STATES), 1)
         self._spare = _MOST_STATES // 2 if self._stride == step else 0
@@ -166,8 +181,10 @@ class _Selection:
     def offer(self, state: SteadyState) -> None:
         time, started = state.time, bool((state.is_open & self._idle).any())
         self._idle &= ~state.is_open
-        fault = (state.converged, int(state.supplied.sum()), *state.flaws)
+        fault = (state.converged, int(state.supplied.sum()), *state.flaws, *state.summit_valves)
         news = self._is_extreme(state) or started or fault not in self._faults
+        if state.part_full and (state.part_full_length > 1.01 * self._part_full).any():
+            news, self._part_full = True, np.maximum(self._part_full, state.part_full_length)
         self._faults.add(fault)
         if news or time >= self._due or time == self._until:
             self.kept[time], self._due = state, (time // self._stride + 1) * self._stride
@@ -211,4 +228,6 @@ def solve_period(
                 raise
             failure = str(error)
     calmed = tuple(network.nodes.named(tanks.calmed))
-    return Period(selection.states(), failure, calmed, tanks.calmed_from)
+    valves = {link for state in selection.states() for link in state.summit_valves}
+    states = tuple(listing(state, valves) for state in selection.states())
+    return Period(states, failure, calmed, tanks.calmed_from)

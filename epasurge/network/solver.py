@@ -25,10 +25,9 @@ from epasurge.network.epanet.engine import (
     open_engine,
 )
 from epasurge.network.model import Floats, Ints, LinkKind, Network
-from epasurge.network.steady import Flaw, LinkState, SteadyState
+from epasurge.network.steady import STARVING_DROP, Flaw, LinkState, SteadyState
+from epasurge.network.venting.vents import Vents
 
-STARVING_DROP = 2000.0
-"""No valve holds back such a head. It is how the engine forces a demand through one."""
 _BACKFLOW = 3e-5
 """Ten times the flow at which the engine shuts a check valve."""
 _PUMP_BACKFLOW = 0.01
@@ -59,11 +58,23 @@ class Solver:
         for pump, curve in network.pump_curves.items():
             self._backflow[pump] += _PUMP_BACKFLOW * curve.rated[0]
         self._opened: dict[int, float] = {}
+        self._vents = None
+        if network.vents or (network.vents is not None and LinkKind.PSV in kind):
+            controlled = (control.link - 1 for control in self.on_pressure)
+            self._vents = Vents(engine, network, self._run_full, self._read_full, controlled)
+
+    @property
+    def vented(self) -> SteadyState | None:
+        """The last solution, if it is not the one that the engine holds."""
+        return self._vents.state if self._vents else None
 
     def _settings(self, links: list[int]) -> list[float]:
         return [self.engine.number("getlinkvalue", link, LinkValue.SETTING) for link in links]
 
     def _run(self) -> bool:
+        return self._vents.solve() if self._vents else self._run_full()
+
+    def _run_full(self) -> bool:
         """Whether it converged within TRIALS. In any trials past those, no status is checked.
 
         That is EPANET's warnings 1 and 2, which its return code hides behind any other.
@@ -122,7 +133,7 @@ class Solver:
 
     def tightened(self, state: SteadyState) -> SteadyState:
         """`state`, just solved, with as little error as the engine can leave."""
-        if not state.sound:
+        if not state.solved:
             return state
         error = self.engine.number("getstatistic", RELATIVE_ERROR)
         try:
@@ -131,14 +142,23 @@ class Solver:
             return state
         tight = self.read(state.time, True, state.needed_more_trials)
         better = self.engine.number("getstatistic", RELATIVE_ERROR) <= error
+        better |= state.has_air and tight.has_air  # its trials have already run the error down
         # Solving again applies the controls again, and one may then undo another.
         by_itself = self._on_pressure_valve & state.has_setting
         by_itself |= self.network.links.kind == LinkKind.CHECK_PIPE
         moved = (tight.state == LinkState.CLOSED) != (state.state == LinkState.CLOSED)
         same = not (moved & ~by_itself).any() and np.array_equal(tight.setting, state.setting)
-        return tight if better and same and tight.sound else state
+        return tight if better and same and tight.solved else state
 
     def read(self, time: float, converged: bool, retried: bool) -> SteadyState:
+        state = self.vented or self._read_full()
+        converged &= bool(np.isfinite(state.head).all())
+        state = replace(state, time=time, converged=converged, needed_more_trials=retried)
+        flaws = self._flaws(state)
+        return replace(state, flaws={**flaws, **state.flaws}) if flaws else state
+
+    def _read_full(self) -> SteadyState:
+        """The engine's own solution, with every pipe full. It is not yet timed or judged."""
         engine, network, unit = self.engine, self.network, self.engine.flow_unit
         efficiency, usual = np.zeros(len(network.links)), engine.option(Option.EFFICIENCY) / 100
         efficiency[self._pumps] = [
@@ -147,9 +167,9 @@ class Solver:
         ]
         head = engine.node_values(NodeValue.HEAD) * engine.length_unit
         setting = engine.link_values(LinkValue.SETTING)
-        state = SteadyState(
+        return SteadyState(
             network=network,
-            time=time,
+            time=0.0,
             head=head,
             flow=engine.link_values(LinkValue.FLOW) * unit,
             demand=engine.node_values(NodeValue.DEMAND_FLOW) * unit * network.nodes.is_junction,
@@ -159,11 +179,8 @@ class Solver:
             setting=setting + 0.0,
             has_setting=(setting != 0) | np.signbit(setting),
             efficiency=efficiency,
-            converged=converged and bool(np.isfinite(head).all()),
-            needed_more_trials=retried,
+            converged=True,
         )
-        flaws = self._flaws(state)
-        return replace(state, flaws=flaws) if flaws else state
 
     def _emitter_flow(self) -> Floats:
         flow = self.engine.node_values(NodeValue.EMITTER_FLOW)

@@ -16,6 +16,10 @@ from epasurge.network.model import Floats, Ints, Mask, Network, NodeKind
 
 SLACK = 0.01
 """A steady pressure within this of a limit, in m, meets it."""
+STILL_FLOW = 1e-6
+"""No more than the engine's rounding, and the leak through its closed links."""
+STARVING_DROP = 2000.0
+"""No valve holds back such a head. It is how the engine forces a demand through one."""
 
 
 class LinkState(IntEnum):
@@ -35,6 +39,8 @@ class Flaw(StrEnum):
     BACKFLOW = "check_valve_backflow"
     CONTROL = "control_not_met"
     STARVED = "valve_starves_zone"
+    DRY_SUMMIT = "summit_starves_zone"
+    STRAY_AIR = "air_not_followed"
 
 
 class PartFull(NamedTuple):
@@ -47,7 +53,10 @@ class PartFull(NamedTuple):
 
 @dataclass(frozen=True)
 class SteadyState:
-    """One solution of a network. Its arrays are EPANET's, cut-off nodes and all."""
+    """One solution of a network. Its arrays are EPANET's, cut-off nodes and all.
+
+    Where a summit is vented, the heads and flows are the true ones, and not those of a siphon.
+    """
 
     network: Network
     time: float
@@ -77,6 +86,46 @@ class SteadyState:
     @property
     def sound(self) -> bool:
         return self.converged and not self.flaws
+
+    @property
+    def solved(self) -> bool:
+        """Sound, or else sound as a siphon: a summit that starves a zone is shown as one."""
+        return self.converged and self.flaws.keys() <= {Flaw.DRY_SUMMIT}
+
+    @property
+    def has_air(self) -> bool:
+        """Whether a vent has had any part in it."""
+        flawed = Flaw.DRY_SUMMIT in self.flaws or Flaw.STRAY_AIR in self.flaws
+        return bool(self.part_full or self.vented_nodes or self.summit_valves or flawed)
+
+    @cached_property
+    def part_full_length(self) -> Floats:
+        """By link."""
+        length = np.zeros(len(self.flow))
+        for link, near, far in self.part_full:
+            length[link] += far - near
+        return length
+
+    def grade_line(self, link: int) -> tuple[Floats, Floats]:
+        """Its corners along a link: distances, and heads. A part-full pipe's is the pipe itself."""
+        links = self.network.links
+        corners = {
+            0.0: self.head[links.start[link]],
+            float(links.length[link]): self.head[links.end[link]],
+        }
+        for part in self.part_full:
+            if part.link == link:
+                section = self.network.section(link)
+                inside = (section.distance > part.near) & (section.distance < part.far)
+                along = np.r_[part.near, section.distance[inside], part.far]
+                levels = np.interp(along, section.distance, section.elevation)
+                corners.update(zip(along.tolist(), np.ravel(levels), strict=True))
+        distance, head = np.array(sorted(corners.items())).T
+        return distance, head
+
+    def head_along(self, link: int, distance: Floats | float) -> Floats:
+        """The head at each distance from the link's start node."""
+        return np.asarray(np.interp(distance, *self.grade_line(link)))
 
     @cached_property
     def is_open(self) -> Mask:

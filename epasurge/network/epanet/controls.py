@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ _BELOW, _ABOVE = 0, 1
 _FIXED = 1e10
 """The size of the setting that stands for OPEN, and when negative for CLOSED."""
 _HAS_SETTING = 2
+_RULE_NODE = 6
 
 
 class Control(NamedTuple):
@@ -50,6 +53,54 @@ class Control(NamedTuple):
 def read_controls(engine: Engine) -> list[Control]:
     numbers = range(1, engine.count(Count.CONTROLS) + 1)
     return [Control(*engine.outputs("getcontrol", "iidid", number)) for number in numbers]
+
+
+def watched_nodes(engine: Engine) -> list[int]:
+    """Those that a control or a rule looks at, counted from 0."""
+    nodes = [c.node - 1 for c in read_controls(engine) if c.kind in (_BELOW, _ABOVE)]
+    for rule in range(1, engine.count(Count.RULES) + 1):
+        for premise in range(1, engine.outputs("getrule", "iiid", rule)[0] + 1):
+            _, kind, index, *_ = engine.outputs("getpremise", "iiiiiid", rule, premise)
+            nodes += [index - 1] * (kind == _RULE_NODE)
+    return nodes
+
+
+def held_links(engine: Engine, links: Iterable[int]) -> dict[int, tuple[float, float]]:
+    """Whether each link, counted from 0, is switched on, and its setting."""
+
+    def value(link: int, what: LinkValue) -> float:
+        return engine.number("getlinkvalue", link + 1, what)
+
+    return {
+        k: (float(value(k, LinkValue.STATE) != LinkState.CLOSED), value(k, LinkValue.SETTING))
+        for k in links
+    }
+
+
+def put_back(engine: Engine, network: Network, held: Mapping[int, tuple[float, float]]) -> None:
+    """Undo what controls have done to these links since `held_links`."""
+    for link, now in held_links(engine, held).items():
+        (is_on, setting), kind = held[link], network.links.kind[link]
+        if now != held[link]:
+            has_setting = kind > LinkKind.PUMP and kind != LinkKind.GPV and repr(setting) != "0.0"
+            if has_setting or (kind == LinkKind.PUMP and is_on):
+                engine.call("setlinkvalue", link + 1, LinkValue.SETTING, setting)
+            else:
+                engine.call("setlinkvalue", link + 1, LinkValue.STATUS, is_on)
+
+
+@contextmanager
+def pressure_controls_idle(engine: Engine, network: Network) -> Iterator[None]:
+    """For trials whose heads are not real. Each control's level is put out of reach meanwhile."""
+    idle = {n: c for n, c in enumerate(read_controls(engine), 1) if c.is_on_pressure(network)}
+    for number, control in idle.items():
+        level = _FIXED if control.kind == _ABOVE else -_FIXED
+        engine.call("setcontrol", number, *control._replace(level=level))
+    try:
+        yield
+    finally:
+        for number, control in idle.items():
+            engine.call("setcontrol", number, *control)
 
 
 def disabled_controls(engine: Engine) -> list[int]:

@@ -10,7 +10,7 @@ import numpy as np
 from epasurge.network.epanet.engine import PSI_PER_FOOT
 from epasurge.network.epanet.inp import load_inp
 from epasurge.network.epanet.inp_text import SECTIONS, InpText, Line, quoted
-from epasurge.network.model import Network
+from epasurge.network.model import Network, PipePoint, Point
 from epasurge.physics.units import FOOT
 
 _TOKEN = re.compile(rb'"[^"]*"|[^\s;]+')
@@ -165,7 +165,7 @@ class Editor:
         return replace(self.network.text, lines=tuple(lines))
 
     def finish(self) -> Network:
-        """The edited model, loaded afresh, with the names and surveys of the old one."""
+        """The edited model, loaded afresh, with the names, surveys and vents of the old one."""
         old = self.network
         new = load_inp(self._text(), old.name)
         if old.is_profile:
@@ -187,8 +187,15 @@ class Editor:
             new.nodes.index[old.nodes.ids[node]]: held for node, held in old.reservoirs.items()
         }
         parts = {name: old.pipe_facts[old.links.ids[link]] for name, link in self._parts.items()}
+
+        def moved(point: Point) -> Point:
+            if isinstance(point, PipePoint):
+                return point._replace(link=new.links.index[old.links.ids[point.link]])
+            return new.nodes.index[old.nodes.ids[point]]
+
         return replace(
             new,
+            vents=old.vents and tuple(v._replace(point=moved(v.point)) for v in old.vents),
             pipe_facts={**old.pipe_facts, **parts},
             reservoirs=reservoirs,
             units=old.units,

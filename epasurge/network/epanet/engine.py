@@ -41,6 +41,7 @@ class NodeValue(IntEnum):
     EMITTER_FLOW = 29
     LEAKAGE_FLOW = 30
     DEMAND_FLOW = 31
+    FULL_DEMAND = 32
 
 
 class LinkValue(IntEnum):
@@ -106,8 +107,9 @@ _FIRST_ERROR = 100  # lower codes are warnings
 _FIRST_SI_UNIT = 5
 PSI_PER_FOOT = 0.4333
 # EPANET's own rounded factors, in the order of its flow unit codes, so that 20 LPS stays 20 L/s.
+_PER_CFS = (1.0, 448.831, 0.64632, 0.5382, 1.9837, 28.317, 1699.0, 2.4466, 101.94, 2446.6, 0.028317)
 _FLOW_IN_SI = (
-    *(FOOT**3 / per_cfs for per_cfs in (1.0, 448.831, 0.64632, 0.5382, 1.9837)),
+    *(FOOT**3 / per_cfs for per_cfs in _PER_CFS[:_FIRST_SI_UNIT]),
     *(1e-3, 1e-3 / MINUTE, 1e3 / DAY, 1 / HOUR, 1 / DAY, 1.0),
 )
 
@@ -248,6 +250,12 @@ class Engine:
         psi = PSI_PER_FOOT * self.option(Option.SPECIFIC_GRAVITY)
         per_foot = (psi, psi * 6.895, FOOT, psi * 0.068948, 1.0)  # psi, kPa, m, bar, ft
         return FOOT / per_foot[int(self.option(Option.PRESSURE_UNITS))]
+
+    def minor_resistance(self, link: int) -> float:
+        """The head in m that a minor loss of 1 takes at 1 m³/s, by the engine's rounded factors."""
+        feet = self.number("getlinkvalue", link, LinkValue.DIAMETER) * self.diameter_unit / FOOT
+        cfs = 1 / self.flow_unit / _PER_CFS[self.integer("getflowunits")]
+        return FOOT * 0.02517 * cfs**2 / feet**4
 
     def ill_conditioned_node(self) -> str:
         """Where the last solve broke down, as ", near node X", if EPANET's report says."""
