@@ -16,6 +16,7 @@ from epasurge.transient.kernels.air.tables import (
     Air,
     away,
     beyond,
+    is_outlet,
     passes,
 )
 
@@ -161,8 +162,10 @@ def _flow_at(air: Air, reach: Record, v: int) -> float:
 
 
 @inlined
-def _outflow(reach: Record, v: int) -> float:
+def _outflow(air: Air, reach: Record, v: int) -> float:
     """The weight by which new surfaces share a volume of air."""
+    if is_outlet(reach, air.vertices, beyond(reach, v)):
+        return 0.0
     return float(max(away(reach, v) * reach.flow, 0.0) + 1e-12 * reach.capacity)
 
 
@@ -183,7 +186,7 @@ def uncover(air: Air, w: int, pocket: int, came: int, time: float) -> None:
             reach.void = reach.capacity
         elif not reach.is_shut:
             reach.flow = _flow_at(air, reach, w)
-            total += _outflow(reach, w)
+            total += _outflow(air, reach, w)
     void += _take_in(air, vertex, air.pockets[pocket])
     vertex.pocket, state.is_stale = pocket, 1
     if not vertex.is_listed:
@@ -197,4 +200,4 @@ def uncover(air: Air, w: int, pocket: int, came: int, time: float) -> None:
         for k in range(vertex.first_reach, vertex.last_reach):
             reach = air.reaches[air.touching[k]]
             if vertices[beyond(reach, w)].pocket == WET and not reach.is_shut:
-                reach.void = void * _outflow(reach, w) / total
+                reach.void = void * _outflow(air, reach, w) / total
