@@ -12,7 +12,7 @@ from epasurge.filling.isolated_main import IsolatedMain
 from epasurge.filling.laying import LaidMain, bare_topology, lay_main
 from epasurge.filling.outcome import Judged, judge_passage
 from epasurge.filling.stepping import Passage, run_to_rest
-from epasurge.filling.supply import SupplyHead, open_into, rest_of_network, throttle_into
+from epasurge.filling.supply import SupplyHead, Throttle, open_into, rest_of_network
 from epasurge.filling.time_steps import choose_step, time_allowed
 from epasurge.filling.trapped_air import AirLeft, air_left, note_trapped_air
 from epasurge.findings import Notes
@@ -126,17 +126,18 @@ def fill_once(
     setup = Notes()
     if throttled:
         laid = lay_main(bare_topology(case, main), main, None)
-        opening, flow = throttle_into(laid, *throttled), throttled[1]
+        throttle = Throttle(laid, *throttled)
+        opening, flow, trim = throttle.opening, throttled[1], throttle.trim
     else:
         topology, source = rest_of_network(case, main, setup, progress)
         laid = lay_main(topology, main, None)
-        opening, flow = open_into(laid, source), None
+        opening, flow, trim = open_into(laid, source), None, None
     laid.topology.air_exponent = case.study.fill.polytropic_exponent
     has_outfall = _let_out_at_tanks(laid)
     expected = main.volume / (flow or _OPEN_VELOCITY * main.first_area)
     step = times[0] or choose_step(laid, expected)
     longest = time_allowed(laid, step, expected, times[1], "fill")
-    passage = run_to_rest(laid, [opening], step, expected, longest, progress, stage, opening.target)
+    passage = run_to_rest(laid, [opening], step, expected, longest, progress, stage, opening.target, trim)
     judged, pockets, stalled = judge_passage(passage, "fill"), [], False
     judged.notes.extend(setup)
     _note_speed(passage, np.minimum(passage.history("inflow"), flow or math.inf), judged.notes)

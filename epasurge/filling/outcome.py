@@ -128,16 +128,17 @@ def _valve_duties(passage: Passage, notes: Notes) -> list[ValveDuty]:
 
 
 def _note_doubts(case: Case, judgement: Judgement, notes: Notes) -> None:
-    for key, doubt in judgement.strength.doubts.items():
-        if len(doubt.at_worst) and not len(doubt.at_best):
-            notes.add(
-                "warning",
-                "limit_assumed",
-                case.network.links.named(doubt.at_worst.tolist()),
-                "An assumed {key} decides whether {ids:@pipe} can bear the highest pressure. Give "
-                "the material and the {key} under [[pipes]].",
-                key=key,
-            )
+    doubts = judgement.strength.doubts.items()
+    deciding = {key: d.at_worst for key, d in doubts if len(d.at_worst) and not len(d.at_best)}
+    if deciding:
+        notes.add(
+            "warning",
+            "limit_assumed",
+            case.network.links.named(np.unique(np.concatenate(list(deciding.values())))),
+            "A guess decides whether {ids:@pipe} can bear the highest pressure. Give these under "
+            "[[pipes]]: material, {keys:ids}.",
+            keys=list(deciding),
+        )
 
 
 def _note_near_limits(case: Case, judgement: Judgement, table: str, notes: Notes) -> None:

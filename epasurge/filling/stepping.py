@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -131,6 +132,7 @@ def run_to_rest(
     progress: Progress,
     stage: str,
     inlet: int = -1,
+    at_each_look: Callable[[Assembly], None] | None = None,
 ) -> Passage:
     """`inlet` is the connector whose flow is kept. `expected` only sets how often to look."""
     topology, main = laid.topology, laid.main
@@ -159,5 +161,7 @@ def run_to_rest(
                 ending = "lost"
             elif len(totals) % 4 == 0 and _is_still(np.array(totals), window, allowed):
                 ending = "settled"
+            if at_each_look:
+                at_each_look(assembly)
             progress(stage, abs(now.water - glimpses[0].water) / main.volume)
     return Passage(laid, assembly, glimpses, state, own, ending)

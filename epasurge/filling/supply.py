@@ -14,7 +14,7 @@ from epasurge.errors import InputError
 from epasurge.filling.isolated_main import IsolatedMain
 from epasurge.filling.laying import LaidMain, bare_topology
 from epasurge.findings import Notes
-from epasurge.network.model import Network
+from epasurge.network.model import Floats, Network
 from epasurge.network.steady import SteadyState, joined_to
 from epasurge.physics.units import HOUR
 from epasurge.physics.water import GRAVITY
@@ -23,12 +23,14 @@ from epasurge.transient.setup.building import build_topology
 from epasurge.transient.setup.initial_state import initial_state
 from epasurge.transient.setup.schedules import Timeline
 from epasurge.transient.setup.topology import Connector, Site, Topology
+from epasurge.transient.solver.assembly import Assembly
 from epasurge.transient.solver.start_from_rest import settle
 
 _LEAST_HEAD = 0.1
 _POWER_PUMP_SHUT_OFF = 4 / 3
-_DROOP = 1e-5
-"""The share by which a throttled flow falls, for each metre that the main's head rises."""
+_WIDE_OPEN_LOSS = 0.5
+_TRIM = 0.5
+"""The share of a change of head that one trimming follows, since a wave may be passing."""
 
 
 @dataclass(frozen=True)
@@ -109,14 +111,33 @@ def _join(laid: LaidMain, inlet: Connector) -> Timeline:
     return Timeline("opening", len(topology.connectors) - 1, [(0.0, 0.0), (1e-9, 1.0)])
 
 
-def throttle_into(laid: LaidMain, supply: SupplyHead, flow: float) -> Timeline:
-    """A flow control valve. A flow that is merely prescribed would burst a main that is shut."""
-    main, head = laid.main, supply.head
-    source = laid.topology.add_site(Site("the supply", head, head, shown=False, fixed=True))
-    knee = min(1.0, supply.pressure / 10)
-    curve = np.array([[-flow, -knee], [0.0, 0.0], [flow, knee], [flow * (1 + _DROOP), knee + 1]])
-    inlet = Connector(main.first_pipe, source, laid.sites[main.origin], 0.0, main.first_area)
-    return _join(laid, replace(inlet, one_way=True, curve=curve))
+class Throttle:
+    """A valve that is trimmed from time to time, to hold its flow up to the supply's head.
+
+    A flow that is merely prescribed would burst a main that is shut. It would also reflect every
+    wave whole, where a real valve lets more through as the head falls, and so damps them.
+    """
+
+    def __init__(self, laid: LaidMain, supply: SupplyHead, flow: float) -> None:
+        main, head = laid.main, supply.head
+        self._supply, self._flow, self._drop = supply, flow, supply.pressure
+        source = laid.topology.add_site(Site("the supply", head, head, shown=False, fixed=True))
+        inlet = Connector(main.first_pipe, source, laid.sites[main.origin], 0.0, main.first_area)
+        self.opening = _join(laid, replace(inlet, one_way=True, curve=self._curve()))
+
+    def _curve(self) -> Floats:
+        """Through the flow at the present drop, with the slope of an orifice at the whole drop."""
+        flow, whole = self._flow, self._supply.pressure
+        least = min(_WIDE_OPEN_LOSS, whole / 10)
+        knee = flow * (1 - (min(max(self._drop, least), whole) - least) / (2 * whole))
+        return np.array([[-knee, -least], [0, 0], [knee, least], [knee + flow, least + 2 * whole]])
+
+    def trim(self, assembly: Assembly) -> None:
+        clusters = assembly.system.clusters
+        link = clusters.links[assembly.ordering.link_row[self.opening.target]]
+        drop = self._supply.head - float(assembly.system.junctions.head[link["end"]])
+        self._drop += _TRIM * (drop - self._drop)
+        clusters.curves[link["first_point"] : link["last_point"]] = self._curve()
 
 
 def open_into(laid: LaidMain, source: int) -> Timeline:

@@ -13,8 +13,8 @@ from epasurge.transient.solver import capacity
 _STEPS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005)
 _LEAST_REACHES = 100
 _MOST_MISFIT = 0.05
-_USUAL_WORK = 2.5e9
-_MOST_WORK = 1e11
+_USUAL_WORK = 6e9
+_MOST_WORK = 2e11
 _PATIENCE = 30
 """A run is given up after this many times the time that it should take."""
 

@@ -96,7 +96,9 @@ def _venting_sites(passage: Passage) -> set[str]:
 def air_left(case: Case, passage: Passage) -> list[AirLeft]:
     main, links, found = passage.laid.main, case.network.links, []
     formula, venting = _CLEARING[case.study.air.clearing], _venting_sites(passage)
-    for pocket in passage.last.pockets:
+    state = passage.last
+    reach = float(((state.far - state.near) * links.area[state.link])[passage.own].max())
+    for pocket in state.pockets:
         if not main.chosen[pocket.link] or pocket.volume < _SPECK * main.volume:
             continue
         spot = _snapped(main, pocket.link, pocket.distance)
@@ -108,13 +110,16 @@ def air_left(case: Case, passage: Passage) -> list[AirLeft]:
             for link, sine in _descent(main, spot)
         ]
         velocity, needed = min(slopes, key=lambda s: s[0] - s[1], default=(math.nan, math.nan))
+        is_vented = not venting.isdisjoint(pocket.valves)
+        if is_vented and not slopes and pocket.volume < reach:
+            continue  # it is only the lip of an outfall
         found.append(
             AirLeft(
                 place_name(case.network, spot),
                 spot,
                 pocket,
                 sum(part.far - part.near for part in pocket.stretches),
-                not venting.isdisjoint(pocket.valves),
+                is_vented,
                 pocket.top - pocket.bottom if slopes else 0.0,
                 velocity,
                 needed,
