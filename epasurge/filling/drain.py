@@ -108,9 +108,9 @@ def _note_pools(pools: list[WaterLeft], notes: Notes) -> None:
             "error",
             HELD,
             [pool.name],
-            "A vacuum of {vacuum:pressure} holds {volume:volume} of water above {id}, because no "
-            "air can get in over it. It would leave only as air gulps in from below, which is not "
-            "simulated.",
+            "The {volume:volume} of water at {id} ends under a vacuum of {vacuum:pressure}, "
+            "because no air gets in over it. More would drain only as air gulps in from below, "
+            "which is not simulated.",
             vacuum=pool.vacuum,
             volume=pool.volume,
         )

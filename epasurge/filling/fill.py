@@ -15,6 +15,7 @@ from epasurge.filling.supply import SupplyHead, supply_head
 from epasurge.filling.time_steps import given_times
 from epasurge.findings import Notes
 from epasurge.progress import Progress, no_progress
+from epasurge.transient.results.limits import PIPE_FLOOR
 
 _SLOWED = 1.25
 
@@ -68,6 +69,25 @@ def _note_outcome(run: FillRun, notes: Notes) -> None:
             )
 
 
+def _note_rebound(run: FillRun, safe_rate: SafeRate | None, notes: Notes) -> None:
+    """The vacuum after a slam is the one figure that a finer grid goes on changing."""
+    slams = [valve.slam for valve in run.judged.valves if valve.slam > 0]
+    slams += [safe_rate.proof.slam] if safe_rate and safe_rate.proof else []
+    judgement = run.judged.judgement
+    allowed = judgement.margins[0] - judgement.pressures[0]
+    if (slam := max(slams, default=0.0)) > min(allowed, -PIPE_FLOOR):
+        notes.add(
+            "warning",
+            "slam_rebounds",
+            (),
+            "A slam of {slam:length} comes back as brief pulses of vacuum. A step shorter than "
+            "{step:time} finds them deeper, which may change the verdict and the safe flow. If the "
+            "wall is thin, or dirty water could leak in, give a shorter time_step under [fill].",
+            slam=slam,
+            step=run.judged.passage.time_step,
+        )
+
+
 def fill_main(case: Case, progress: Progress = no_progress) -> Filling:
     settings, notes = case.study.fill, Notes()
     main, times = main_to_fill(case, notes), given_times(case.study, settings)
@@ -90,6 +110,7 @@ def fill_main(case: Case, progress: Progress = no_progress) -> Filling:
             return fill_once(case, main, (held, flow), (step or times[0], None), progress, stage)
 
         safe_rate = find_safe_rate(case, main, run, bool(held.pumps), trial)
+    _note_rebound(run, safe_rate, notes)
     if supply and (throttled or safe_rate):
         _note_supply(case, supply, case.network.nodes.ids[main.origin], notes)
     notes.assume(

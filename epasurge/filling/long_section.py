@@ -10,7 +10,7 @@ from epasurge.filling.outcome import Judged, heads_along
 from epasurge.filling.pools import wet_stretches
 from epasurge.network.model import Floats
 
-_FRAMES = 120
+_FRAMES = 160
 _MOST_POINTS = 400
 _AFTER_THE_END = 1.05
 _GAP = 1e-3

@@ -13,6 +13,7 @@ from epasurge.filling.outcome import NEAR_HIGH, NEAR_LOW, TOO_HIGH, TOO_LOW, UNF
 from epasurge.filling.trapped_air import TRAPPED
 from epasurge.findings import Finding, Text
 from epasurge.physics.units import GALLON, MINUTE
+from epasurge.transient.results.air import NOT_FOLLOWED
 from epasurge.transient.results.limits import OVER_RATING
 
 RunAtFlow = Callable[[float, float | None], FillRun]
@@ -20,7 +21,12 @@ RunAtFlow = Callable[[float, float | None], FillRun]
 _FASTEST = 2.0
 _SLOWEST = 0.05
 _FIRST_DROP, _CLOSE_ENOUGH = 1.5, 1.25
-_SAME_AT_ANY_FLOW = (TRAPPED, OVER_RATING)
+_OBSTACLES = {
+    TRAPPED: "The trapped air must first have a way out.",
+    STALLED: "The supply must first reach the end of the main.",
+    NOT_FOLLOWED: "The air must first have a way out.",
+    UNFINISHED: "A run must first reach its end.",
+}
 _LIMITS = {
     TOO_HIGH: ("pressure", "the pressure at {id} rises over its limit."),
     TOO_LOW: ("vacuum", "the vacuum at {id} is deeper than its limit."),
@@ -55,7 +61,7 @@ def _trial_of(run: FillRun) -> RateTrial:
     faults = [
         finding
         for finding in judged.notes.findings
-        if (finding.severity == "error" and finding.code not in _SAME_AT_ANY_FLOW)
+        if (finding.severity == "error" and finding.code != OVER_RATING)
         or finding.code in (NEAR_HIGH, NEAR_LOW)
     ]
     faults.sort(key=lambda finding: finding.severity != "error")
@@ -99,7 +105,7 @@ def _ceiling(main: IsolatedMain, is_pumped: bool) -> tuple[float, str, Text]:
 def _bracket(
     attempt: Callable[[float], RateTrial], known: RateTrial | None, top: float, least: float
 ) -> RateTrial | None:
-    """The fastest trial up to `top` that is safe. A slow flow takes long to simulate, so few are."""
+    """The fastest trial up to `top` that is safe. Slow flows are dear, so few are tried."""
     first = known if known and known.fault and known.flow <= top else attempt(top)
     if not first.fault:
         return first
@@ -114,10 +120,18 @@ def _bracket(
     return safe
 
 
+def _obstacle(case: Case, main: IsolatedMain, asked: FillRun) -> str | None:
+    """The code of a fault that no other flow would mend."""
+    errors = {f.code for f in asked.judged.notes.findings if f.severity == "error"}
+    if (asked.flow or math.inf) > 1.01 * case.study.air.fill_velocity * main.first_area:
+        errors.discard(NOT_FOLLOWED)
+    return next((code for code in _OBSTACLES if code in errors), None)
+
+
 def find_safe_rate(
     case: Case, main: IsolatedMain, asked: FillRun, is_pumped: bool, trial: RunAtFlow
 ) -> SafeRate:
-    """Safe means that the run ends, within the limits of pressure. Air may still stay trapped."""
+    """Safe means that the run has no error, and keeps clear of the limits of pressure."""
     known = _trial_of(asked) if asked.flow else None
     trials = [known] if known else []
 
@@ -127,9 +141,8 @@ def find_safe_rate(
         trials.append(_trial_of(trial(_rounded_down(flow, case), step)))
         return trials[-1]
 
-    if known and known.fault and (asked.stalled or asked.judged.passage.ending == "out of time"):
-        reason = Text("The main must first fill to its end.")
-        return SafeRate(None, STALLED if asked.stalled else UNFINISHED, reason, trials)
+    if obstacle := _obstacle(case, main, asked):
+        return SafeRate(None, obstacle, Text(_OBSTACLES[obstacle]), trials)
     top, limit, reason = _ceiling(main, is_pumped)
     proof = _bracket(attempt, known, top, min(_SLOWEST * main.first_area, top))
     failed = [one for one in trials if one.fault and (not proof or proof.flow < one.flow <= top)]

@@ -101,7 +101,7 @@ def draw_water_in_time(section: WaterSection, ax: Axes, system: UnitSystem) -> N
             label="Water",
         )
     for distance, _, _ in section.valves:
-        ax.axvline(float(scale(distance)), color=GREEN, lw=0.9, linestyle=":", label="Air valve")
+        ax.axvline(float(scale(distance)), color=INK, lw=0.9, linestyle=":", label="Air valve")
     ax.set_xlim(*scale(section.distance[[0, -1]]))
     ax.set_ylim(0, times[-1] / size)
     finish(ax, scale.label(literal(f"Chainage, {section.name}")), f"Time ({symbol})")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, WrapValidator, create_model
 
+from epasurge.errors import InputError
 from epasurge.study import quantities
 from epasurge.study.fields import (
     Coefficient,
@@ -25,7 +26,10 @@ _RATE = Measure(quantities.FLOW, 0, 1e4, above=True)
 def _rate_or_supply(given: object, _: Any) -> float | str | None:
     if isinstance(given, str) and given.strip().lower() == SUPPLY:
         return SUPPLY
-    return None if given is None else _RATE.read(given)
+    try:
+        return None if given is None else _RATE.read(given)
+    except InputError as error:
+        raise InputError(f'{error} It may also be "{SUPPLY}".') from None
 
 
 if TYPE_CHECKING:

@@ -17,6 +17,8 @@ COMMANDS = (
     "surge rising_main --no-report",
     "audit hilltown",
     "protect rising_main",
+    "fill air_valves.toml",
+    "drain air_valves.toml --vent TOPTANK",
     "airvalves Net6 --no-report",
     "booster Net6 --no-report",
     "screen Net6",
@@ -44,9 +46,13 @@ def wall_seconds(command: str, folder: Path) -> float:
 def report(folder: Path, networks: Path | None) -> str:
     shutil.rmtree(folder / "cache", ignore_errors=True)
     rows = {"The first `surge` ever, which compiles": wall_seconds(COMMANDS[1], folder)}
+    wall_seconds("airvalves hilltown --no-report", folder)
+    shutil.copy(folder / "out" / "air_valves.toml", folder)
     rows |= {f"`{command}`": wall_seconds(command, folder) for command in COMMANDS}
     size = (folder / "out" / "report.html").stat().st_size / 1e6
     return (
         table("Command|Wall time", ([name, f"{s:.1f} s"] for name, s in rows.items()))
-        + f"\n\nThe report of Net6's audit is {size:.1f} MB."
+        + f"\n\nThe report of Net6's audit is {size:.1f} MB. The study `air_valves.toml` is the one "
+        "that `airvalves hilltown` writes, so its two rows fill and drain that town's rising main. "
+        "The filling includes the search for the fastest safe flow."
     )

@@ -34,6 +34,8 @@ from epasurge.transient.results.air import NOT_FOLLOWED
 from epasurge.transient.setup.pipes import assumed_wave_speeds
 
 _AFTER_THE_END = 1.15
+_FELT_SLAM = 0.1
+_FULL = 0.99
 
 
 def _found(notes: Notes, *codes: str) -> list[Finding]:
@@ -103,11 +105,9 @@ def _fill_time(filling: Filling) -> Text:
     if judged.passage.ending != "settled":
         return _unfinished(judged, "filling")
     rate = "at {flow:flow} ({velocity:velocity})" if run.flow else "from the open supply"
-    ending = (
-        " stops after {time:span}, with the main {share:slope} full"
-        if run.stalled
-        else " takes {time:span}"
-    )
+    share = judged.passage.glimpses[-1].water / main.volume
+    ending = " stops after {time:span}" if run.stalled else " takes {time:span}"
+    ending += ", and leaves it {share:slope} full" * (share < _FULL)
     return Text(
         "Filling {main} ({length:length}, {volume:volume}) " + rate + ending + ".",
         main=main.route.name,
@@ -116,7 +116,7 @@ def _fill_time(filling: Filling) -> Text:
         flow=run.flow,
         velocity=(run.flow or 0.0) / main.first_area,
         time=judged.time,
-        share=judged.passage.glimpses[-1].water / main.volume,
+        share=share,
     )
 
 
@@ -128,6 +128,8 @@ def _slam(filling: Filling) -> Text:
         valves = "Water shuts no air valve." if judged.valves else "The main has no air valve."
         return Text("{pressures} {valves}", pressures=pressures, valves=valves)
     worst = max(shut, key=lambda valve: valve.slam)
+    if worst.slam < _FELT_SLAM:
+        return Text("{pressures} No air valve slams.", pressures=pressures)
     guessed = assumed_wave_speeds(filling.case)[worst.spot.link]
     return Text(
         "{pressures} The hardest slam is {slam:length}, as the valve at {name} shuts at "
@@ -164,18 +166,16 @@ def _safe_rate(filling: Filling) -> list[Text]:
     if (safe := filling.safe_rate) is None:
         return []
     if (proof := safe.proof) is None:
-        return [Text("No flow was found safe. {reason}", reason=safe.reason)]
+        return [Text("No safe flow was found. {reason}", reason=safe.reason)]
     main, ratings = filling.run.judged.main, filling.run.judged.passage.laid.topology.ratings
     guessed = (
         safe.limit != "vacuum" and ratings.assumed[main.pipes].any() and filling.case.study.limits.max_surge_pressure is None
     )
-    traps = any(not left.is_vented for left in filling.run.pockets)
     words = [
         Text(
             "The fastest flow that a run proves safe is {flow:flow} ({velocity:velocity}). It takes "
             "{time:span}, with pressures from {low:pressure} to {peak:pressure}. {reason}"
-            + " The pipes' class is assumed: give their rating under [[pipes]]." * bool(guessed)
-            + " A safe flow still leaves air trapped." * traps,
+            + " The pipes' class is assumed: give their rating under [[pipes]]." * bool(guessed),
             flow=proof.flow,
             velocity=proof.flow / main.first_area,
             time=proof.time,
@@ -209,7 +209,7 @@ def _fill_actions(filling: Filling) -> list[Action]:
             "Fill at {flow:flow} or less."
             if proof
             else (
-                "Fill more slowly, from a supply with less pressure, or fit anti-slam air valves."
+                "Fill more slowly, lower the supply's pressure, or fit anti-slam air valves."
             )
         )
         actions.append(Action(Urgency.SURGE, Text(words, flow=proof.flow if proof else None)))
@@ -240,8 +240,11 @@ def _drain_time(draining: Draining, results: Results) -> Text:
         return _unfinished(judged, "draining")
     return Text(
         "Draining {main} ({length:length}, {volume:volume}) through {diameter:diameter} at {at} "
-        + ("stops after" if _found(draining.notes, HELD) else "takes")
-        + " {time:span}. The flow peaks at {flow:flow}.",
+        + (
+            "stops short, because a vacuum holds the water."
+            if _found(draining.notes, HELD)
+            else "takes {time:span}. The flow peaks at {flow:flow}."
+        ),
         main=main.route.name,
         length=main.length,
         volume=main.volume,

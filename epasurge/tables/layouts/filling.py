@@ -196,7 +196,7 @@ FAULT = ResultColumn(
     "fault",
     Quantity.CHOICE,
     "Fault",
-    "This is the code of the finding that makes the flow unsafe. Trapped air does not count.",
+    "This is the code of the finding that makes the flow unsafe.",
 )
 RATES = TableLayout(
     "fill_rates",
