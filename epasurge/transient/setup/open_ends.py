@@ -14,6 +14,8 @@ TABLE = "open_ends"
 _LEAST_OPENING = 0.05
 """As a share of the bore. A smaller emitter is a leak or a sprinkler, and gets no credit."""
 _BACKFLOW = 1e-6
+_LIP = 5e-4
+"""An outfall lies this far under the water, so that no air creeps in while it runs full."""
 
 
 def open_to_air(topology: Topology, site: int, area: float) -> None:
@@ -25,7 +27,7 @@ def make_outfall(topology: Topology, site: int) -> int:
     """End the links of a tank or reservoir in the open, at its level. Returns their new site."""
     water = topology.sites[site]
     name = f"the outfall at {water.name}"
-    lip = topology.add_site(Site(name, water.head, water.head, shown=False, is_outfall=True))
+    lip = topology.add_site(Site(name, water.head - _LIP, water.head, shown=False, is_outfall=True))
     pieces = [piece for piece in topology.pieces if site in (piece.start, piece.end)]
     flow = sum(piece.flow if piece.end == site else -piece.flow for piece in pieces)
     for piece in pieces:

@@ -109,6 +109,7 @@ class _Pipes:
         heap = [
             (self.sites[k].elevation, k) for k in zone & opened if self.sites[k].outflow.orifice
         ]
+        heap += [(self.sites[k].elevation, k) for k in zone if self.sites[k].is_outfall]
         outside = {k for site in zone for _, k in self.at[site]} - zone
         heap += [(-math.inf if crests_only else self.sites[k].head, k) for k in outside]
         heapq.heapify(heap)

@@ -268,6 +268,17 @@ def _open_pocket(air: Air, v: int, head: float, exponent: float, time: float) ->
 
 
 @inlined
+def _room_at(air: Air, vertex: Record) -> float:
+    """For the air that stays at a wet node. It can displace only the water that is there."""
+    water = 0.0
+    for k in range(vertex.first_reach, vertex.last_reach):
+        reach = air.reaches[air.touching[k]]
+        if reach.capacity > 0:
+            water += reach.capacity - reach.void if reach.void > 0 else math.inf
+    return float(min(vertex.most_lumped, water) if water > 0 else vertex.most_lumped)
+
+
+@inlined
 def _spread_large_pockets(air: Air, step: int, time: float) -> None:
     state = air.state[0]
     for v in air.vented:
@@ -275,7 +286,7 @@ def _spread_large_pockets(air: Air, step: int, time: float) -> None:
         for k in range(vertex.first_vent, vertex.last_vent):
             vent = air.vents[air.vent_rows[k]]
             volume, exponent = volume + vent.volume - vent.dome, max(exponent, vent.exponent)
-        if vertex.pocket == WET and volume > vertex.most_lumped:
+        if vertex.pocket == WET and volume > 0 and volume > _room_at(air, vertex):
             _open_pocket(air, v, air.node_head[v], exponent, time)
     for v in range(len(air.vertices) if state.follows_vapour and not step % _VAPOUR_LOOKS else 0):
         vertex = air.vertices[v]
