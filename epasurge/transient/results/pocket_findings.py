@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from epasurge.findings import Notes, Text
+from epasurge.findings import Notes, Severity, Text
 from epasurge.transient.results.air import AirState, Pocket
 from epasurge.transient.setup.cut_off import stands_in
 from epasurge.transient.setup.priming import CANNOT_PRIME, asked_to_prime
@@ -14,6 +14,7 @@ from epasurge.transient.solver.time_loop import LoopResult
 
 AIR_STAYS, AIR_LOCK = "air_stays", "air_lock"
 _NO_FLOW, _LESS_FLOW = 0.02, 0.9
+_FELT_SLAM = 5.0
 
 
 def _where(assembly: Assembly, pocket: Pocket) -> tuple[str, Text]:
@@ -30,6 +31,22 @@ def _trend(assembly: Assembly, pocket: Pocket, finished: LoopResult) -> float:
     names = [assembly.topology.sites[k].name for k in vent_sites(assembly.mounted)]
     own = [k for k, name in enumerate(names) if name in pocket.valves] or [-1]
     return float(finished.air_trend[own].min() or finished.air_trend[own].max())
+
+
+def _is_due_to_slam(assembly: Assembly, pocket: Pocket) -> bool:
+    """Whether a pump that has started is driving water fast at a valve that it must shut."""
+    topology, system, steady = assembly.topology, assembly.system, assembly.topology.start.state
+    index = topology.case.network.links.index
+    started = [index[name] for event in topology.case.study.events for name in event.started]
+    rows = [assembly.pump_row[topology.control_of[link]] for link in started]
+    vented = {s.link for s in steady.part_full} & {s.link for s in pocket.stretches}
+    if not (system.pumps.state.speed[rows] > 0).any() or (vented and steady.running[started].all()):
+        return False
+    sites = vent_sites(assembly.mounted).tolist()
+    own = [topology.sites[k].shown and topology.sites[k].name in pocket.valves for k in sites]
+    links = {stretch.link for stretch in pocket.stretches}
+    impedance = max(span.impedance for span in topology.spans if span.link in links)
+    return bool(system.air.vents.shrinking[own].max(initial=0.0) * impedance > _FELT_SLAM)
 
 
 def _note_pocket(assembly: Assembly, pocket: Pocket, trend: float, notes: Notes) -> None:
@@ -63,7 +80,10 @@ def _note_pocket(assembly: Assembly, pocket: Pocket, trend: float, notes: Notes)
     else:
         code, words = AIR_STAYS, f"The run ends with {held}, {{where}}."
         words += " It has no way out." * (not pocket.valves)
-    notes.add("info" if code == AIR_STAYS else "warning", code, [name], words, **values)
+    severity: Severity = "info" if code == AIR_STAYS else "warning"
+    if code == "air_remains" and _is_due_to_slam(assembly, pocket):
+        severity = "error"
+    notes.add(severity, code, [name], words, **values)
 
 
 def _note_air_locks(
@@ -72,13 +92,15 @@ def _note_air_locks(
     """Pumps that have started, and that trapped air keeps from their steady flow."""
     topology, system = assembly.topology, assembly.system
     trapped = [pocket for pocket in state.spread if not pocket.valves]
-    if not trapped or finished.air_trend.any() or CANNOT_PRIME in {f.code for f in notes.findings}:
+    if not trapped or CANNOT_PRIME in {f.code for f in notes.findings}:
         return
     for index in asked_to_prime(topology):
         link, pump = topology.connectors[index].link, system.pumps.state[assembly.pump_row[index]]
         flow, steady = system.clusters.links.flow[pump.link], topology.start.flow[link]
         stalled = flow < _NO_FLOW * pump.rated_flow
-        if pump.speed == pump.drive_speed > 0 and (stalled or flow < _LESS_FLOW * steady):
+        held_back = flow < _LESS_FLOW * steady and not (finished.air_trend < 0).any()
+        is_up = finished.steps * system.time_step > topology.last_change
+        if is_up and pump.speed == pump.drive_speed > 0 and (stalled or held_back):
             notes.add(
                 "error" if stalled else "warning",
                 AIR_LOCK,

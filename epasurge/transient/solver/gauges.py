@@ -35,9 +35,12 @@ def _find(spans: list[Span], point: PipePoint) -> int | None:
     )
 
 
-def _in_steady_state(topology: Topology, span: Span, share: float) -> dict[str, float]:
+def _in_steady_state(
+    topology: Topology, span: Span, share: float, head: float | None
+) -> dict[str, float]:
     case, first, last = topology.case, topology.sites[span.start], topology.sites[span.end]
-    section, head = case.network.section(span.link), first.head + share * (last.head - first.head)
+    section = case.network.section(span.link)
+    head = first.head + share * (last.head - first.head) if head is None else head
     distance = span.near + share * span.length
     elevation = float(np.interp(distance, section.distance, section.elevation))
     vapour_head = elevation + case.vapour_pressure
@@ -66,6 +69,9 @@ def place_gauges(
             reading = {"near": near, "far": near + 1, "link": -1, "share": share * reaches - reach}
             reading["offset"] = share * grid.residual[k]
             band = partition.finishing_band[k]
+            if k in grid.water:  # its HGL is not straight
+                heads = grid.steady_head[near : near + 2]
+                reading["head"] = np.interp(reading["share"], [0, 1], heads)
         elif (k := _find(lumped, place.point)) is not None:
             span, link = lumped[k], ordering.link_row[len(topology.connectors) + k]
             share = (place.point.distance - span.near) / span.length
@@ -74,7 +80,13 @@ def place_gauges(
             band = partition.site_band[span.start]
         else:
             continue
-        found.append((band, place.name, reading | _in_steady_state(topology, span, share)))
+        found.append(
+            (
+                band,
+                place.name,
+                _in_steady_state(topology, span, share, reading.get("head")) | reading,
+            )
+        )
     found.sort(key=lambda gauge: gauge[0])
     fields = {name: [row[name] for _, _, row in found] for name in GAUGE.names or ()}
     return Gauges(

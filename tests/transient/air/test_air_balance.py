@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from models import area, shut
+from models import FIXED_FACTOR, area, shut
 
 from epasurge import Study
 from epasurge.case.loading import open_case, open_network
@@ -34,8 +34,9 @@ def sections(levels, pipes, outlets):
     return {
         "junctions": "|".join(f"N{k} {level} 0" for k, level in enumerate(levels)),
         "reservoirs": "IN 60 | OUT 0",
-        "pipes": "|".join(f"P{k} N{a} N{b} {x} {d} 120" for k, (a, b, x, d) in enumerate(pipes)),
+        "pipes": "|".join(f"P{k} N{a} N{b} {x} {d} 0.011" for k, (a, b, x, d) in enumerate(pipes)),
         "valves": "|".join(["FEED IN N0 150 TCV 30 0", *valves]),
+        "options": FIXED_FACTOR,  # so that the halves of a pipe are given the friction of the whole
     }
 
 
@@ -59,7 +60,10 @@ def drain_and_fill(model, levels, pipes, vented, outlets):
         for duration in (DRAINING, FILLING):
             flows = np.empty((round(duration / STEP), len(rows)))
             assert advance(done, flows)[0] == 0
-            done, gained = done + len(flows), gained + (flows[:, 0] - flows[:, 1:].sum(1)).sum() * STEP
+            done, gained = (
+                done + len(flows),
+                gained + (flows[:, 0] - flows[:, 1:].sum(1)).sum() * STEP,
+            )
             vents = system.air.vents
             let_in = vents.air_in.sum(), vents.air_out.sum() + system.air.state[0].air_escaped
             found.append((AirState.read(assembly), gained, *let_in))
