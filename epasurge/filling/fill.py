@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from epasurge.case.case import Case
 from epasurge.errors import InputError
 from epasurge.filling.choosing import main_to_fill
-from epasurge.filling.fill_run import FillRun, fill_once
+from epasurge.filling.fill_run import FillRun, fill_openly, fill_throttled
 from epasurge.filling.outcome import note_common
 from epasurge.filling.safe_rate import SafeRate, find_safe_rate
 from epasurge.filling.supply import SupplyHead, supply_head
@@ -35,7 +35,7 @@ def _note_supply(case: Case, supply: SupplyHead, inlet: str, notes: Notes) -> No
     elif supply.pumps:
         source = ", the shut-off pressure of {pumps:@pump}. Give another as pressure under [fill]."
     else:
-        source = ", the highest in service. Give another as pressure under [fill]."
+        source = ", the most that the network gives. Give another as pressure under [fill]."
     notes.stress(
         "A throttled flow is held until the pressure at {inlet} reaches {pressure:pressure}"
         + source,
@@ -91,14 +91,19 @@ def _note_rebound(run: FillRun, safe_rate: SafeRate | None, notes: Notes) -> Non
 def fill_main(case: Case, progress: Progress = no_progress) -> Filling:
     settings, notes = case.study.fill, Notes()
     main, times = main_to_fill(case, notes), given_times(case.study, settings)
-    supply, throttled = None, None
+    supply = None
     if isinstance(settings.flow, str):
+        run = fill_openly(case, main, times, progress)
+        notes.assume(
+            "The rest of the network starts at its steady state, with the main shut off. Its tanks "
+            "keep their levels, and its control valves keep their openings."
+        )
         with suppress(InputError):  # only the search needs it
-            supply = supply_head(case, main)
+            supply = supply_head(case, main, progress) if settings.search else None
     else:
-        supply = supply_head(case, main)
-        throttled = supply, settings.flow or case.study.air.fill_velocity * main.first_area
-    run = fill_once(case, main, throttled, times, progress, "Filling the main")
+        supply = supply_head(case, main, progress)
+        flow = settings.flow or case.study.air.fill_velocity * main.first_area
+        run = fill_throttled(case, main, supply, flow, times, progress)
     notes.extend(run.judged.notes)
     _note_outcome(run, notes)
 
@@ -107,11 +112,11 @@ def fill_main(case: Case, progress: Progress = no_progress) -> Filling:
 
         def trial(flow: float, step: float | None) -> FillRun:
             stage = "Searching for the fastest safe flow"
-            return fill_once(case, main, (held, flow), (step or times[0], None), progress, stage)
+            return fill_throttled(case, main, held, flow, (step or times[0], None), progress, stage)
 
         safe_rate = find_safe_rate(case, main, run, bool(held.pumps), trial)
     _note_rebound(run, safe_rate, notes)
-    if supply and (throttled or safe_rate):
+    if supply:
         _note_supply(case, supply, case.network.nodes.ids[main.origin], notes)
     notes.assume(
         "The main starts full of air at atmospheric pressure. Its far ends are shut, except at a "

@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from epasurge.case.case import Case
+from epasurge.filling.friction import VelocityMeter, refit_friction
 from epasurge.filling.isolated_main import IsolatedMain
 from epasurge.filling.laying import LaidMain, bare_topology, lay_main
 from epasurge.filling.outcome import Judged, judge_passage
 from epasurge.filling.stepping import Passage, run_to_rest
-from epasurge.filling.supply import SupplyHead, Throttle, open_into, rest_of_network
-from epasurge.filling.time_steps import choose_step, time_allowed
+from epasurge.filling.supply import SupplyHead, InletThrottle, open_into, rest_of_network
+from epasurge.filling.time_steps import Times, choose_step, time_allowed
 from epasurge.filling.trapped_air import AirLeft, air_left, note_trapped_air
 from epasurge.findings import Notes
 from epasurge.network.model import Floats
 from epasurge.physics.air_pockets import wallingford_velocity
 from epasurge.progress import Progress
 from epasurge.transient.setup.open_ends import make_outfall
+from epasurge.transient.setup.schedules import Timeline
+from epasurge.transient.solver.assembly import Assembly
 
 STALLED, TOO_FAST = "filling_stalls", "air_carried_down"
+_STAGE = "Filling the main"
 _OPEN_VELOCITY = 2.0
 """A first guess at the velocity from an open supply, for the time that the run should take."""
 _TRICKLE = 0.01
@@ -52,16 +57,14 @@ def clearing_flows(main: IsolatedMain) -> dict[int, float]:
     return flows
 
 
-def _let_out_at_tanks(laid: LaidMain) -> bool:
-    """Whether the main has any open end."""
-    main, topology, found = laid.main, laid.topology, False
+def _let_out_at_tanks(laid: LaidMain) -> None:
+    main, topology = laid.main, laid.topology
     for node, index in laid.sites.items():
         if node != main.origin and not main.network.nodes.is_junction[node]:
-            site, found = topology.sites[index], True
+            site = topology.sites[index]
             site.head = float(topology.start.state.head[node])
             site.fixed, site.has_air = True, False
             topology.sites[make_outfall(topology, index)].has_air = True
-    return found
 
 
 def _first_wet(passage: Passage, link: int) -> int:
@@ -114,32 +117,55 @@ def _stalls(passage: Passage, pockets: list[AirLeft], has_outfall: bool, notes: 
     return True
 
 
-def fill_once(
-    case: Case,
-    main: IsolatedMain,
-    throttled: tuple[SupplyHead, float] | None,
-    times: tuple[float | None, float | None],
+def _run(
+    laid: LaidMain,
+    opening: Timeline,
+    flow: float,
+    times: Times,
     progress: Progress,
     stage: str,
-) -> FillRun:
-    """`throttled` is the supply and its flow. `times` are the step and the duration, if given."""
-    setup = Notes()
-    if throttled:
-        laid = lay_main(bare_topology(case, main), main, None)
-        throttle = Throttle(laid, *throttled)
-        opening, flow, trim = throttle.opening, throttled[1], throttle.trim
-    else:
-        topology, source = rest_of_network(case, main, setup, progress)
-        laid = lay_main(topology, main, None)
-        opening, flow, trim = open_into(laid, source), None, None
-    laid.topology.air_exponent = case.study.fill.polytropic_exponent
-    has_outfall = _let_out_at_tanks(laid)
-    expected = main.volume / (flow or _OPEN_VELOCITY * main.first_area)
+    at_each_look: Callable[[Assembly], None] | None = None,
+) -> Passage:
+    laid.topology.air_exponent = laid.topology.case.study.fill.polytropic_exponent
+    _let_out_at_tanks(laid)
+    expected = laid.main.volume / flow
     step = times[0] or choose_step(laid, expected)
     longest = time_allowed(laid, step, expected, times[1], "fill")
-    passage = run_to_rest(laid, [opening], step, expected, longest, progress, stage, opening.target, trim)
+    return run_to_rest(
+        laid, [opening], step, expected, longest, progress, stage, opening.target, at_each_look
+    )
+
+
+def fill_throttled(
+    case: Case,
+    main: IsolatedMain,
+    supply: SupplyHead,
+    flow: float,
+    times: Times,
+    progress: Progress,
+    stage: str = _STAGE,
+) -> FillRun:
+    laid = lay_main(bare_topology(case, main), main, None)
+    throttle = InletThrottle(laid, supply, flow)
+    passage = _run(laid, throttle.opening, flow, times, progress, stage, throttle.trim)
+    return _judged(case, passage, flow)
+
+
+def fill_openly(case: Case, main: IsolatedMain, times: Times, progress: Progress) -> FillRun:
+    """It runs twice. The first run finds the velocities that the friction must suit."""
+    meter, flow = VelocityMeter(len(case.network.links)), _OPEN_VELOCITY * main.first_area
+    for look in (meter.read, None):
+        topology, source = rest_of_network(case, main, progress)
+        laid = lay_main(topology, main, None)
+        refit_friction(topology, meter.velocities)
+        passage = _run(laid, open_into(laid, source), flow, times, progress, _STAGE, look)
+    return _judged(case, passage, None)
+
+
+def _judged(case: Case, passage: Passage, flow: float | None) -> FillRun:
+    main = passage.laid.main
+    has_outfall = any(site.is_outfall for site in passage.laid.topology.sites)
     judged, pockets, stalled = judge_passage(passage, "fill"), [], False
-    judged.notes.extend(setup)
     _note_speed(passage, np.minimum(passage.history("inflow"), flow or math.inf), judged.notes)
     if passage.ending == "settled":
         pockets = air_left(case, passage)

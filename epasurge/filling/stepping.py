@@ -24,7 +24,7 @@ Ending = Literal["settled", "out of time", "lost"]
 _LOOKS = 400
 """In the expected time. A longer run looks less often."""
 _WINDOW = 0.02
-_STILL = 2e-5
+_STILL = 1e-4
 """The share of the main's volume by which water or air may change in a window, and be at rest."""
 _STILL_HEAD = 0.05
 _ROUND_TRIPS = 10
@@ -82,7 +82,9 @@ class Passage:
         return float(np.interp(wanted, moved[k - 1 : k + 1], times[k - 1 : k + 1])) if k else 0.0
 
 
-def _glimpse(assembly: Assembly, state: AirState, own: Mask, volume: float, steps: int, inlet: int) -> Glimpse:
+def _glimpse(
+    assembly: Assembly, state: AirState, own: Mask, volume: float, steps: int, inlet: int
+) -> Glimpse:
     system, grid = assembly.system, assembly.grid
     wet = np.array([state.wet_near[own], state.wet_far[own]])
     air = min(state.air, volume)

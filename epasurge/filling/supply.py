@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from epasurge.airvalves.sites import level_at, spot_at
 from epasurge.case.case import Case
 from epasurge.case.solution_faults import unusable_state
-from epasurge.errors import InputError
+from epasurge.errors import EpasurgeError, InputError
 from epasurge.filling.isolated_main import IsolatedMain
 from epasurge.filling.laying import LaidMain, bare_topology
 from epasurge.findings import Notes
@@ -79,7 +80,7 @@ def _shut_off_head(network: Network, state: SteadyState, pump: int) -> float:
     return suction - _POWER_PUMP_SHUT_OFF * float(state.head_drop[pump]) * state.running[pump]
 
 
-def supply_head(case: Case, main: IsolatedMain) -> SupplyHead:
+def supply_head(case: Case, main: IsolatedMain, progress: Progress) -> SupplyHead:
     network, level, name = case.network, inlet_level(main), case.network.nodes.ids[main.origin]
     if (given := case.study.fill.pressure) is not None:
         return SupplyHead(level + given, given, [], True)
@@ -89,6 +90,9 @@ def supply_head(case: Case, main: IsolatedMain) -> SupplyHead:
         if state.supplied[main.origin] and not unusable_state(case, state)
     ]
     head = max((float(state.head[main.origin]) for state in states), default=-math.inf)
+    with suppress(EpasurgeError):  # with the main shut off, nothing may feed the inlet just then
+        topology, source = rest_of_network(case, main, progress)
+        head = max(head, topology.sites[source].head)
     pumps = _pumps_into(main)
     working = [(state, k) for state in states for k in pumps if state.running[k]]
     working = working or [(state, k) for state in states for k in pumps]
@@ -99,7 +103,7 @@ def supply_head(case: Case, main: IsolatedMain) -> SupplyHead:
             "supply's as pressure under [fill], or fill from another node."
         )
     head = max(head, shut_off)
-    return SupplyHead(head, head - level, pumps if head == shut_off else [], False)
+    return SupplyHead(head, head - level, pumps if head < shut_off + _LEAST_HEAD else [], False)
 
 
 def _join(laid: LaidMain, inlet: Connector) -> Timeline:
@@ -111,7 +115,7 @@ def _join(laid: LaidMain, inlet: Connector) -> Timeline:
     return Timeline("opening", len(topology.connectors) - 1, [(0.0, 0.0), (1e-9, 1.0)])
 
 
-class Throttle:
+class InletThrottle:
     """A valve that is trimmed from time to time, to hold its flow up to the supply's head.
 
     A flow that is merely prescribed would burst a main that is shut. It would also reflect every
@@ -163,9 +167,7 @@ def _only(whole: Topology, sites: list[int], links: set[int]) -> Topology:
     return part
 
 
-def rest_of_network(
-    case: Case, main: IsolatedMain, notes: Notes, progress: Progress
-) -> tuple[Topology, int]:
+def rest_of_network(case: Case, main: IsolatedMain, progress: Progress) -> tuple[Topology, int]:
     """At its steady state with the main shut off, and the site in it that feeds the main."""
     network, nodes, links = case.network, case.network.nodes, case.network.links
     bare, name = bare_topology(case, main), nodes.ids[main.origin]
@@ -200,8 +202,4 @@ def rest_of_network(
             f'[fill] flow is "supply", but the network has no pressure at {name} once the main is '
             "shut off. Give a flow and a pressure, or fill from another node."
         )
-    notes.assume(
-        "The rest of the network starts at its steady state, with the main shut off. Its tanks "
-        "keep their levels, and its control valves keep their openings."
-    )
     return part, source

@@ -10,6 +10,8 @@ from epasurge.study.schema import Study
 from epasurge.transient.setup.step_choice import misfit, reach_counts, travel_times, work
 from epasurge.transient.solver import capacity
 
+Times = tuple[float | None, float | None]
+"""The step and the longest duration, where they are given."""
 _STEPS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005)
 _LEAST_REACHES = 100
 _MOST_MISFIT = 0.05
@@ -19,8 +21,8 @@ _PATIENCE = 30
 """A run is given up after this many times the time that it should take."""
 
 
-def given_times(study: Study, own: Fill | Drain) -> tuple[float | None, float | None]:
-    """The step and the duration. Those of [run] belong to the study's events, if it has any."""
+def given_times(study: Study, own: Fill | Drain) -> Times:
+    """Those of [run] belong to the study's events, if it has any."""
     if study.events:
         return own.time_step, own.duration
     return own.time_step or study.run.time_step, own.duration or study.run.duration

@@ -59,7 +59,8 @@ class Fill(_Inlet):
     """
     pressure: Annotated[float, Measure(quantities.PRESSURE, 0, 1e4, above=True)] | None = None
     """The highest pressure that the supply can give at the inlet. By default it is the shut-off
-    pressure of a pump there, or else the highest pressure in service.
+    pressure of a pump there, or else the highest that the network gives, in service or with the
+    main shut off.
     """
     polytropic_exponent: Annotated[float, Measure(None, 1, 1.7)] = 1.2
     """The exponent n with which trapped air keeps p·Vⁿ constant."""

@@ -182,9 +182,9 @@ class Study(Table):
     air: Air = Air()
     """The settings of the air valve design."""
     fill: Fill = Fill()
-    """How an empty main is filled."""
+    """Which main is filled, from where and how fast."""
     drain: Drain = Drain()
-    """How a main is drained."""
+    """Which main is drained, and through which washout."""
     booster: Booster = Booster()
     """How booster stations are designed."""
     profile: ProfileLayout = ProfileLayout()

@@ -52,7 +52,7 @@ def report(folder: Path, networks: Path | None) -> str:
     size = (folder / "out" / "report.html").stat().st_size / 1e6
     return (
         table("Command|Wall time", ([name, f"{s:.1f} s"] for name, s in rows.items()))
-        + f"\n\nThe report of Net6's audit is {size:.1f} MB. The study `air_valves.toml` is the one "
-        "that `airvalves hilltown` writes, so its two rows fill and drain that town's rising main. "
-        "The filling includes the search for the fastest safe flow."
+        + f"\n\nThe report of Net6's audit is {size:.1f} MB. The study `air_valves.toml` is the "
+        "one that `airvalves hilltown` writes, so its two rows fill and drain that town's rising "
+        "main. The filling includes the search for the fastest safe flow."
     )

@@ -21,7 +21,12 @@ def valve(node, inflow="80 mm"):
 
 
 def drain(path, valves=(), tables=None, **settings):
-    settings = {"at": "LOW", "diameter": 0.05, "pipes": ["A", "B", "C"], "time_step": 0.01} | settings
+    settings = {
+        "at": "LOW",
+        "diameter": 0.05,
+        "pipes": ["A", "B", "C"],
+        "time_step": 0.01,
+    } | settings
     study = {"drain": settings, "air_valves": valves, "water": {"atmospheric_pressure": 101325}}
     return simulate_draining(path, study | (tables or {}))
 
@@ -57,7 +62,8 @@ def test_a_vented_slope_empties_in_torricellis_time(model):
 
 
 def test_water_stays_in_a_dip_up_to_the_summit_beyond_it(model):
-    result = drain(model(**DIPS), [valve("TOP")], vents=["IN"])
+    """The washout is small, since the momentum of a fast flow carries more over the summit."""
+    result = drain(model(**DIPS), [valve("TOP")], vents=["IN"], diameter=0.025)
     (pool,) = result.water_left.itertuples()
     assert pool.node == "DIP"
     assert pool.level_m == pytest.approx(20, abs=0.5)

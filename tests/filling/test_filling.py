@@ -140,7 +140,7 @@ def test_a_pumps_shut_off_head_ends_a_throttled_filling(model):
         curves="C 10 30",
         pipes="P IN END 100 200 130",
     )
-    result = fill(path, flow=0.01, **{"from": "SUMP"})
+    result = fill(path, flow=0.003, **{"from": "SUMP"})
     # EPANET gives a curve of one point a shut-off head of 4/3 of its duty.
     assert result.series["IN:head_m"].iloc[-1] == pytest.approx(42, abs=0.5)
     assert result.summary["from"] == "IN"

@@ -19,7 +19,9 @@ SURVEY = ((0, 0), (100, 8), (200, 3), (300, 12))
 )
 def test_a_scheduled_survey_runs_and_its_results_open_again(command, profile, name, flags, table):
     survey = profile(*SURVEY)
-    assert command("airvalves", survey, "--diameter", "150 mm", "--out", "air", "--no-report")[0] == 0
+    assert (
+        command("airvalves", survey, "--diameter", "150 mm", "--out", "air", "--no-report")[0] == 0
+    )
     output = ["--out", "out", "--no-report", "--json", "--units", "us", "--time-step", "0.01 s"]
     status, printed, errors = command(name, "air/air_valves.toml", *flags, *output)
     assert status == 0, errors
@@ -27,7 +29,9 @@ def test_a_scheduled_survey_runs_and_its_results_open_again(command, profile, na
     saved, volume = epasurge.load_results("out"), 300 * area(0.15)
     assert saved.summary["water_m3"] + saved.summary["air_m3"] == pytest.approx(volume)
     assert saved.series.water_m3.iloc[0] == pytest.approx(0 if name == "fill" else volume, abs=1e-6)
-    assert saved.node["pressure"]["S100"].iloc[0] == pytest.approx(0 if name == "fill" else 4, abs=1e-4)
+    assert saved.node["pressure"]["S100"].iloc[0] == pytest.approx(
+        0 if name == "fill" else 4, abs=1e-4
+    )
     if name == "fill":
         assert saved.summary["flow_m3_s"] == pytest.approx(0.01)
         assert "S100" in saved.tables[table].node.tolist()

@@ -126,6 +126,25 @@ def test_the_slider_moves_the_wave(audit, open_report):
     expect(wave.get_by_role("slider")).not_to_have_value("8")
 
 
+def test_the_slider_moves_the_water_of_a_filling(model, open_report, tmp_path):
+    path = model(junctions="END 10 0", reservoirs="R 40", pipes="P R END 100 200 130")
+    valve = {"node": "END", "inflow_diameter": 0.05, "outflow_diameter": 0.05}
+    study = {"air_valves": [valve], "fill": {"search": False, "time_step": 0.01}}
+    wave = open_report(epasurge.simulate_filling(path, study).save(tmp_path / "out")).locator(
+        ".wave"
+    )
+    slider, water = wave.get_by_role("slider"), wave.locator(".water")
+    assert not water.get_attribute("d")
+    widths, last = [], int(slider.get_attribute("max"))
+    for frame in (last // 2, last):
+        slider.fill(str(frame))
+        across = [float(x) for x in re.findall(r"[ML]([\d.]+),", water.get_attribute("d"))]
+        widths.append(max(across) - min(across))
+        if frame < last:
+            minutes = float(wave.locator("output").inner_text().removesuffix(" min"))
+    assert widths[0] / widths[1] == pytest.approx(0.3 * 60 * minutes / 100, abs=0.01)
+
+
 def test_in_print_the_whole_schedule_shows_and_fits_the_page(audit, open_report):
     page = open_report(audit[1])
     page.emulate_media(media="print")

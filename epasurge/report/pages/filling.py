@@ -96,7 +96,9 @@ def _unfinished(judged: Judged, doing: str) -> Text:
 
 
 def _stopped_actions(judged: Judged) -> list[Action]:
-    return [Action(Urgency.MODEL, f.message) for f in _found(judged.notes, UNFINISHED, NOT_FOLLOWED)]
+    return [
+        Action(Urgency.MODEL, f.message) for f in _found(judged.notes, UNFINISHED, NOT_FOLLOWED)
+    ]
 
 
 def _fill_time(filling: Filling) -> Text:
@@ -169,13 +171,16 @@ def _safe_rate(filling: Filling) -> list[Text]:
         return [Text("No safe flow was found. {reason}", reason=safe.reason)]
     main, ratings = filling.run.judged.main, filling.run.judged.passage.laid.topology.ratings
     guessed = (
-        safe.limit != "vacuum" and ratings.assumed[main.pipes].any() and filling.case.study.limits.max_surge_pressure is None
+        safe.limit != "vacuum"
+        and ratings.assumed[main.pipes].any()
+        and filling.case.study.limits.max_surge_pressure is None
     )
     words = [
         Text(
-            "The fastest flow that a run proves safe is {flow:flow} ({velocity:velocity}). It takes "
-            "{time:span}, with pressures from {low:pressure} to {peak:pressure}. {reason}"
-            + " The pipes' class is assumed: give their rating under [[pipes]]." * bool(guessed),
+            "The fastest flow that a run proves safe is {flow:flow} ({velocity:velocity}). It "
+            "takes {time:span}, with pressures from {low:pressure} to {peak:pressure}. {reason}"
+            + " The pipes' class is assumed: give their rating under [[pipes]]."
+            * bool(guessed),
             flow=proof.flow,
             velocity=proof.flow / main.first_area,
             time=proof.time,
@@ -208,9 +213,7 @@ def _fill_actions(filling: Filling) -> list[Action]:
         words = (
             "Fill at {flow:flow} or less."
             if proof
-            else (
-                "Fill more slowly, lower the supply's pressure, or fit anti-slam air valves."
-            )
+            else ("Fill more slowly, lower the supply's pressure, or fit anti-slam air valves.")
         )
         actions.append(Action(Urgency.SURGE, Text(words, flow=proof.flow if proof else None)))
     return actions
