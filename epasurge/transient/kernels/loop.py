@@ -14,7 +14,6 @@ from epasurge.transient.compiling import (
 )
 from epasurge.transient.devices.link import LinkDevices, act_in_links
 from epasurge.transient.devices.node import NodeDevices
-from epasurge.transient.kernels.air.surfaces import lay_pockets, move_surfaces, press_pockets
 from epasurge.transient.kernels.air.tables import Air
 from epasurge.transient.kernels.cavities import apply_dvcm, moc_interior_dgcm, near_cavities
 from epasurge.transient.kernels.clusters import Clusters, solve_cluster
@@ -81,6 +80,7 @@ class System(NamedTuple):
     devices: NodeDevices
     link_devices: LinkDevices
     air: Air
+    """The compiled loops are given `None` here, since only one of them needs it."""
     timelines: Timelines
     arena: Floats
     gauges: Records
@@ -107,7 +107,7 @@ def _apply_timelines(
 
 
 @inlined
-def _advance_pipes(system: System, first: int, last: int, step: int) -> None:
+def advance_pipes(system: System, first: int, last: int, step: int) -> None:
     """Bring the points inside the pipes of those blocks to `step`."""
     points, ends, time_step, old = system.points, system.ends, system.time_step, 1 - step % 2
     if len(points.gas):
@@ -129,7 +129,7 @@ def _advance_pipes(system: System, first: int, last: int, step: int) -> None:
 
 
 @inlined
-def _solve_nodes(system: System, band: Record, after: Record, time: float) -> tuple[int, int]:
+def solve_nodes(system: System, band: Record, after: Record, time: float) -> tuple[int, int]:
     nodes, junctions, devices = system.nodes, system.junctions, system.devices
     clusters, lone = system.clusters, band.lone_node
     gather(system.ends, band.pipe, after.pipe, junctions.supply, junctions.conductance)
@@ -157,7 +157,7 @@ def _solve_nodes(system: System, band: Record, after: Record, time: float) -> tu
 
 
 @inlined
-def _finish_pipes(system: System, index: int, step: int) -> None:
+def finish_pipes(system: System, index: int, step: int) -> None:
     """Finish the pipes of the band before, whose far nodes this band has just solved."""
     bands, points = system.bands, system.points
     is_last = index == len(bands) - 2  # then no later band will finish its own
@@ -170,9 +170,8 @@ def _finish_pipes(system: System, index: int, step: int) -> None:
 
 
 @inlined
-def _take_step(system: System, index: int, step: int, row: Floats) -> tuple[int, int]:
-    """Bring a band to `step`. The band before must be there, and the one after a step short."""
-    band, after = system.bands[index], system.bands[index + 1]
+def work_links(system: System, band: Record, after: Record, step: int) -> None:
+    """Move whatever the events, the rotors and the link devices move."""
     links, time_step = system.clusters.links, system.time_step
     time = step * time_step
     _apply_timelines(system.timelines, band.timeline, after.timeline, system.arena, time)
@@ -180,21 +179,14 @@ def _take_step(system: System, index: int, step: int, row: Floats) -> tuple[int,
     if step > 1:  # these act on the last step's solution
         first, last = band.link_device, after.link_device
         act_in_links(system.link_devices, first, last, links, system.nodes, time)
-    follows_air = len(system.air.state) > 0  # then there is only one band
-    if follows_air:
-        press_pockets(system.air, step)
-    _advance_pipes(system, band.block, after.block, step)
-    if follows_air:
-        lay_pockets(system.air, system.ends.characteristic, system.ends.admittance, system.devices)
-    status, element = _solve_nodes(system, band, after, time)
-    if status == DONE:
-        _finish_pipes(system, index, step)
-        if follows_air:
-            move_surfaces(system.air, step)
-        heads = system.junctions.head
-        read_gauges(system.gauges, band.gauge, after.gauge, system.points, step, heads, links)
-        read_probes(system.probes, index, system.arena, row)
-    return status, element
+
+
+@inlined
+def record(system: System, index: int, step: int, row: Floats) -> None:
+    first, last = system.bands[index].gauge, system.bands[index + 1].gauge
+    heads, links = system.junctions.head, system.clusters.links
+    read_gauges(system.gauges, first, last, system.points, step, heads, links)
+    read_probes(system.probes, index, system.arena, row)
 
 
 @entry_point
@@ -210,7 +202,14 @@ def advance(system: System, done: int, series: Floats, first: int, last: int) ->
     count = len(system.bands) - 1
     for lead in range(first, last):
         for row in range(max(lead + 1 - count, 0), min(lead + 1, len(series))):
-            status, element = _take_step(system, lead - row, done + row + 1, series[row])
+            # The band before must be at this step, and the one after a step short.
+            index, step = lead - row, done + row + 1
+            band, after = system.bands[index], system.bands[index + 1]
+            work_links(system, band, after, step)
+            advance_pipes(system, band.block, after.block, step)
+            status, element = solve_nodes(system, band, after, step * system.time_step)
             if status != DONE:
-                return status, element, done + row + 1
+                return status, element, step
+            finish_pipes(system, index, step)
+            record(system, index, step, series[row])
     return DONE, 0, 0

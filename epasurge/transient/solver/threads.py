@@ -16,6 +16,7 @@ from numba.core import event
 
 from epasurge.network.model import Floats
 from epasurge.progress import COMPILING, Progress
+from epasurge.transient.kernels.air.tables import Air
 from epasurge.transient.kernels.loop import HELP, LoopStatus, System, advance
 from epasurge.transient.kernels.work_sharing import BOARD_SIZE, DISMISSED
 from epasurge.transient.solver.band_pipeline import BandPipeline
@@ -43,20 +44,27 @@ class _Announcer(event.Listener):
         """Nothing is said."""
 
 
-def _machine_code(system: System, progress: Progress) -> Any:
+def _machine_code(loop: Any, progress: Progress, *no_steps: Any) -> Any:
     """The compiled function itself, which spares each call from working out the types again."""
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined,unused-ignore]
-        return advance
-    is_first = not advance.overloads  # type: ignore[attr-defined]
+        return loop
+    is_first = not loop.overloads
     with event.install_listener("numba:compile", _Announcer(progress)):
-        advance(system, 0, _NO_STEPS, 0, 0)
+        loop(*no_steps)
     if is_first:
-        stats = advance.stats  # type: ignore[attr-defined]
-        done = "Loaded" if stats.cache_hits else "Compiled"
-        _log.info("%s the solver; its cache is in %s", done, stats.cache_path)
+        done = "Loaded" if loop.stats.cache_hits else "Compiled"
+        _log.info("%s the solver; its cache is in %s", done, loop.stats.cache_path)
     # Every system has the same types, so there is one compiled form.
-    (compiled,) = advance.overloads.values()  # type: ignore[attr-defined]
+    (compiled,) = loop.overloads.values()
     return compiled.entry_point
+
+
+def _with_air(system: System, air: Air, progress: Progress) -> Advance:
+    # Imported last, so that its kernels never enter the name of the plain loop's cache.
+    from epasurge.transient.kernels.air.loop import advance_with_air
+
+    loop = _machine_code(advance_with_air, progress, system, air, 0, _NO_STEPS)
+    return partial(loop, system, air)
 
 
 def helpers_for(system: System, threads: int) -> int:
@@ -84,7 +92,12 @@ def _with_helpers(
 @contextmanager
 def driver(system: System, threads: int, progress: Progress) -> Iterator[Advance]:
     """A function that takes steps, with as many of `threads` as the system's size repays."""
-    loop, pipeline = _machine_code(system, progress), BandPipeline.plan(system, threads)
+    air, system = system.air, system._replace(air=None)  # type: ignore[arg-type]
+    if len(air.state):
+        yield _with_air(system, air, progress)
+        return
+    loop = _machine_code(advance, progress, system, 0, _NO_STEPS, 0, 0)
+    pipeline = BandPipeline.plan(system, threads)
     if pipeline.threads > 1:
         with ThreadPoolExecutor(pipeline.threads) as pool:
             yield partial(pipeline.run, partial(loop, system), pool)

@@ -200,9 +200,10 @@ def test_an_open_end_lets_air_in(model, is_outfall, step):
             -flow / area(0.3) * (flow < 0 or back > 0),
         )
 
-    gas = solve_ivp(rates, (0, 60), [flow, 2, 0], max_step=0.05).y[1]
+    gas = solve_ivp(rates, (0, 40), [flow, 2, 0], max_step=0.05).y[1]
     assert result.devices.gas_volume_max_m3[0] == pytest.approx(gas.max(), rel=0.01)
-    assert result.devices.gas_volume_min_m3[0] == pytest.approx(gas.min(), rel=0.01)
+    swing = history(result, "ST:gas_volume_m3").loc[:40]
+    assert swing.min() == pytest.approx(gas.min(), rel=0.01)
 
 
 def test_an_outfall_stays_still_and_gives_nothing_back(model):

@@ -106,13 +106,13 @@ def test_a_restart_drives_the_air_out_again_with_a_slam(model, step):
     sections = over_a_summit(tank=42.5, curve="70 66")
     study = {
         "air_valves": [air_valve(outflow="50 mm")],
-        "events": [TRIP, start(20, at=200)],
-        "run": run(700, step, record=["PU", "TOP"], cavitation="vapour"),
+        "events": [TRIP, start(20, at=900)],
+        "run": run(1800, step, record=["PU", "TOP"], cavitation="vapour"),
     }
     result = simulate_surge(model(**sections), study)
     air, flow = history(result, "TOP:air_volume_m3"), result.link["flowrate"].PU
     assert air.iloc[0] == air.iloc[-1] == 0
-    assert air.loc[:200].max() > 0.95 * area(0.3) * 990 * 2.5 / 5.5
+    assert air.loc[:900].max() > 0.95 * area(0.3) * 990 * 2.5 / 5.5
     assert flow.iloc[-1] == pytest.approx(flow.iloc[0], rel=0.005)
     assert result.devices.closing_spike_m[0] > 1
 

@@ -92,9 +92,10 @@ def test_a_small_air_valve_chokes(model):
     )
 
 
-def test_a_pocket_larger_than_its_pipe_is_doubted(model):
+def test_a_pocket_that_is_kept_at_its_valve_is_doubted_once_larger_than_its_pipe(model):
     path = model(**SUMMIT | {"reservoirs": "UPPER 130 | LOWER 25"})
-    long, short = (simulate_surge(path, summit_study() | {"run": run(t, 0.05)}) for t in (200, 20))
+    studies = (summit_study() | {"run": run(t, 0.05, part_full=False)} for t in (200, 20))
+    long, short = (simulate_surge(path, study) for study in studies)
     assert short.devices.gas_volume_max_m3[0] < area(0.3) * 200 < long.devices.gas_volume_max_m3[0]
     assert "pocket_outgrows_pipe" in codes(long) - codes(short)
 
