@@ -32,6 +32,10 @@ _FAULTS = {
     "anticipator_open": "an anticipator valve is still open when the run ends",
     "anticipator_cycling": "an anticipator valve keeps triggering itself",
     "air_remains": "air is still leaving when the run ends",
+    "air_not_followed": "air goes where it cannot be followed",
+    "air_lock": "trapped air stops the pump",
+    "drains_to_vacuum": "the main drains to a vacuum",
+    "pump_cannot_prime": "the pump cannot prime its main",
     "pocket_outgrows_pipe": "an air pocket outgrows its pipe",
     "air_valve_open_at_start": "an air valve is open with no event",
 }

@@ -23,13 +23,16 @@ from epasurge.screening.scenarios import (
     BURST,
     CLOSURE,
     HYDRANT,
+    POWER_FAILURE,
     PUMP_STOP,
     STUDY,
     Candidate,
     Scenario,
     credible_events,
+    restart_after,
 )
 from epasurge.transient.cavity_models import DISAGREE
+from epasurge.transient.columns import GAS_VOLUME_MAX
 from epasurge.transient.results.slam import Closure, note_likely_slams
 from epasurge.transient.setup.criteria import has_pvc
 from epasurge.transient.setup.initial_state import balanced_state
@@ -44,7 +47,12 @@ _MOST_REPORTED = 5
 _NEAR = 0.15
 """A margin to a limit, as a share of the surge, that a coarse grid could have got wrong."""
 _GUESS = "reservoir_pipe_decides"
+_AIR_IS_LEFT = ("air_stays", "air_remains", "still_draining", "zone_drains")
 _CAVEATS = (
+    "air_remains",
+    "still_draining",
+    "pump_cannot_prime",
+    "summit_valve_assumed",
     "not_converged",
     "verdict_within_error",
     "not_settled",
@@ -205,6 +213,21 @@ def _try_other_hours(
         )
 
 
+def _restarts(events: list[Screened]) -> list[Scenario]:
+    """After each power failure that leaves air in a main, from the hour that leaves most."""
+    found = []
+    for event in (event for event in events if event.scenario.event == POWER_FAILURE):
+        hours = [h for h in (event, *event.other_hours) if any(map(h.outcome.has, _AIR_IS_LEFT))]
+        if hours and event.scenario.study.screen.restart_time:
+            found.append(restart_after(max(hours, key=_air_let_in).scenario))
+    return found
+
+
+def _air_let_in(event: Screened) -> float:
+    valves = (device for device in event.outcome.devices if device.kind == "air_valve")
+    return sum(valve.figures[GAS_VOLUME_MAX] for valve in valves)
+
+
 def _refine_worst(case: Case, events: list[Screened], batch: Batch) -> None:
     """An event that refining brings to the top is refined in its turn, once."""
     for _ in range(2):
@@ -318,6 +341,7 @@ def screen(case: Case, batch: Batch, *, test_assumptions: bool = True) -> Screen
     candidates = credible_events(case, states, notes)
     events = _run(case, [hours[0] for hours in candidates], _first_look, batch, "Screening events")
     _try_other_hours(case, candidates, events, batch, notes)
+    events += _run(case, _restarts(events), _first_look, batch, "Restarting into air")
     _refine_worst(case, events, batch)
     _finish_accidents(case, events, batch)
     events = [events[k] for k in _worst_first(events)]

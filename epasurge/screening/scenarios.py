@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ from epasurge.transient.setup.pipes import DEFAULT_WAVE_SPEED
 
 POWER_FAILURE, BLACKOUT, STUDY, BURST = "power failure", "total power failure", "study", "burst"
 HYDRANT, PUMP_STOP, NORMAL_STOP = "hydrant shutting", "pump stop", "normal stop"
-PUMP_START, CLOSURE = "pump start", "valve closure"
+PUMP_START, RESTART, CLOSURE = "pump start", "restart", "valve closure"
 _EMERGENCIES = (POWER_FAILURE, BLACKOUT, PUMP_STOP, HYDRANT)
 _LEAST_FLOW = 1e-5
 _LEAST_VELOCITY = 0.01
@@ -286,6 +286,15 @@ class _Lister:
         )
 
 
+def restart_after(failure: Scenario) -> Scenario:
+    """The same power failure, and then its pumps start again."""
+    study, settings = failure.study, failure.study.screen
+    start = PumpStartEvent(
+        links=failure.elements, at=settings.restart_time, over=settings.start_time
+    )
+    return replace(failure, event=RESTART, study=study.adding(events=start), cuts_supply=False)
+
+
 def credible_events(case: Case, states: list[SteadyState], notes: Notes) -> list[Candidate]:
     lister, settings = _Lister(case, states, notes), case.study.screen
     found = [[Scenario(STUDY, (), case.study)]] if timed(case.study.events) else []
@@ -315,6 +324,7 @@ def credible_events(case: Case, states: list[SteadyState], notes: Notes) -> list
         "events_not_screened",
         (),
         "Left out: valves that the model does not hold, valves opening, two events at once, "
-        "and filling or draining. List a pipe under [[valves]] to have it shut.",
+        "and filling or draining, which have their own commands. List a pipe under [[valves]] to "
+        "have it shut.",
     )
     return found

@@ -13,6 +13,7 @@ from epasurge.study.fields import (
     Ids,
     Measure,
     Table,
+    Time,
     as_list,
     one_of,
     units_required,
@@ -59,6 +60,10 @@ class Screen(Table):
     """The time that a line valve takes to shut."""
     start_time: Duration = 3.0
     """The time that a pump takes to reach full speed."""
+    restart_time: Time = 120.0
+    """The time after a power failure at which the pumps start again. That is tried where the
+    failure leaves air in the main. Zero leaves it out.
+    """
     stop_time: Duration = 10.0
     """The time that a pump takes to come to rest in a normal stop."""
     hydrant_time: Duration = 2.0

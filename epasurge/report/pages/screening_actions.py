@@ -6,10 +6,11 @@ from epasurge.findings import Text
 from epasurge.protection.findings import limits_broken
 from epasurge.report.actions import certainty_actions
 from epasurge.report.document import Action, Urgency
-from epasurge.report.pages.slam_actions import slam_actions
+from epasurge.report.pages.slam_actions import air_slam_actions, slam_actions
 from epasurge.screening import scenarios
 from epasurge.screening.ranking import Screened, Screening, event_name
 from epasurge.transient.results.limits import OVER_RATING
+from epasurge.transient.results.pocket_findings import OWN_MENDS
 
 # The events that a change of operation cures, with the key of the time that was tried.
 _PACED = {
@@ -49,6 +50,14 @@ def screening_actions(screening: Screening) -> list[Action]:
     if over:
         actions.append(Action(Urgency.MODEL, max(over, key=lambda f: len(f.elements)).message))
         failing = [event for event in failing if event.outcome.harm > 0]
+    of_air = {
+        f.code: f
+        for e in failing[::-1]
+        for f in e.outcome.notes.findings
+        if f.code in OWN_MENDS and f.severity == "error"
+    }
+    actions += [Action(Urgency.SURGE, finding.message) for finding in of_air.values()]
+    failing = [e for e in failing if e.outcome.harm > 0 or not any(map(e.outcome.has, of_air))]
     if starved := [event for event in failing if _is_starved(event)]:
         failing = [event for event in failing if not _is_starved(event)]
         words = Text(
@@ -58,6 +67,10 @@ def screening_actions(screening: Screening) -> list[Action]:
             why=limits_broken(starved[0].outcome),
         )
         actions.append(Action(Urgency.SUPPLY, words))
+    starts = [e for e in failing if e.scenario.event in (scenarios.PUMP_START, scenarios.RESTART)]
+    slammed = [e for e in starts if air_slam_actions([(e.outcome.notes, e.outcome.devices)])]
+    actions += air_slam_actions((e.outcome.notes, e.outcome.devices) for e in slammed)
+    failing = [event for event in failing if not any(event is one for one in slammed)]
     # No ramp keeps water in a zone that loses its only pump.
     lone = {e.scenario.elements for e in screening.judged if e.scenario.cuts_supply}
     paced = [

@@ -1,12 +1,17 @@
-"""What to do about a check valve that is likely to slam."""
+"""What to do about a check valve or an air valve that slams."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import cast
 
 from epasurge.findings import Notes, Text, joined
 from epasurge.report.document import Action, Urgency
+from epasurge.transient.devices.node.air_valve import CLOSING_SPIKE_MAX
 from epasurge.transient.results.slam import SLAM_LIKELY
+from epasurge.transient.results.transient import DeviceOutcome
+
+HARD_AIR_SLAM = 20.0
 
 
 def slam_actions(notes: Notes) -> list[Action]:
@@ -31,5 +36,24 @@ def slam_actions(notes: Notes) -> list[Action]:
         where=joined((Text(kind, ids=own) for kind, own in kinds.items() if own), " and "),
         first=ids[0],
         order=values[0]["order"],
+    )
+    return [Action(Urgency.SURGE, words)]
+
+
+def air_slam_actions(runs: Iterable[tuple[Notes, list[DeviceOutcome]]]) -> list[Action]:
+    """For runs that rise too high after an air valve shuts hard. No slower start cures that."""
+    slams = [
+        (device.figures.get(CLOSING_SPIKE_MAX, 0.0), device.name)
+        for notes, devices in runs
+        if any(finding.code == "surge_high" for finding in notes.findings)
+        for device in devices
+    ]
+    if not (hard := sorted((slam for slam in slams if slam[0] >= HARD_AIR_SLAM), reverse=True)):
+        return []
+    words = Text(
+        "Throttle the air that leaves at {ids:ids}: the water shuts that valve with a slam of "
+        "{slam:pressure}. Try an anti_slam_diameter, or a smaller outflow_diameter.",
+        ids=list(dict.fromkeys(name for _, name in hard)),
+        slam=hard[0][0],
     )
     return [Action(Urgency.SURGE, words)]

@@ -30,7 +30,7 @@ from epasurge.report.drawing import (
 )
 from epasurge.report.maps import Plan
 from epasurge.report.pages.accuracy import run_headlines
-from epasurge.report.pages.slam_actions import slam_actions
+from epasurge.report.pages.slam_actions import air_slam_actions, slam_actions
 from epasurge.report.sections import Section
 from epasurge.tables.layouts import common
 from epasurge.tables.layouts import surge as layout
@@ -40,6 +40,7 @@ from epasurge.tables.surge import histories, pressure_histories
 from epasurge.transient import columns as recorded
 from epasurge.transient.devices.node import air_valve, air_vessel, anticipator_valve, relief_valve
 from epasurge.transient.results.limits import OVER_RATING
+from epasurge.transient.results.pocket_findings import OWN_MENDS
 from epasurge.transient.results.section import SurgeSection, surge_section
 from epasurge.transient.results.transient import Transient
 
@@ -153,7 +154,9 @@ def surge_page(transient: Transient, certainty: Certainty, results: Results) -> 
     page.actions = certainty_actions(certainty)
     errors = [finding for finding in transient.notes.findings if finding.severity == "error"]
     page.actions += [Action(Urgency.MODEL, f.message) for f in errors if f.code == OVER_RATING]
-    if any(finding.code != OVER_RATING for finding in errors):
+    page.actions += air_slam_actions([(transient.notes, transient.devices)])
+    page.actions += [Action(Urgency.SURGE, f.message) for f in errors if f.code in OWN_MENDS]
+    if any(finding.code not in (OVER_RATING, *OWN_MENDS) for finding in errors):
         lead = "Otherwise, protect" if certainty.depends_on else "Protect"
         words = Text(lead + " the pipes: `epasurge protect` designs the protection.")
         page.actions.append(Action(Urgency.SURGE, words))

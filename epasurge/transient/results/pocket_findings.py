@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from epasurge.findings import Notes, Severity, Text
-from epasurge.transient.results.air import AirState, Pocket
+from epasurge.transient.results.air import NOT_FOLLOWED, AirState, Pocket
+from epasurge.transient.results.final_vacuum import DRAINS_TO_VACUUM, note_final_vacuum
 from epasurge.transient.setup.cut_off import stands_in
 from epasurge.transient.setup.priming import CANNOT_PRIME, asked_to_prime
 from epasurge.transient.solver.air_graph import vent_sites
@@ -13,6 +14,8 @@ from epasurge.transient.solver.assembly import Assembly
 from epasurge.transient.solver.time_loop import LoopResult
 
 AIR_STAYS, AIR_LOCK = "air_stays", "air_lock"
+OWN_MENDS = (CANNOT_PRIME, AIR_LOCK, NOT_FOLLOWED, DRAINS_TO_VACUUM, "air_remains")
+"""The errors of air that no surge device cures. Each names its own mend."""
 _NO_FLOW, _LESS_FLOW = 0.02, 0.9
 _FELT_SLAM = 5.0
 
@@ -121,6 +124,9 @@ def note_pockets(assembly: Assembly, finished: LoopResult, notes: Notes) -> None
     for pocket in state.spread:
         _note_pocket(assembly, pocket, _trend(assembly, pocket, finished), notes)
     _note_air_locks(assembly, state, finished, notes)
+    holding = vent_sites(assembly.mounted)[assembly.system.air.vents.is_spread > 0]
+    if assembly.topology.case.study.events and not notes.failed:
+        note_final_vacuum(assembly, holding.tolist(), notes)
     notes.assume(
         "A large air pocket has a water surface in each pipe that it touches, which moves as a "
         "piston. Water that tops a crest runs down at once. The flow carries no air away."

@@ -5,23 +5,17 @@ Where air gets in, the water drains over the lowest crest on its way out, and st
 
 from __future__ import annotations
 
-import heapq
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable
-
-import numpy as np
 
 from epasurge.findings import Notes
-from epasurge.network.model import Floats
 from epasurge.study.events import started_from_rest
-from epasurge.transient.setup.open_ends import TABLE, make_outfall
+from epasurge.transient.setup.open_ends import make_outfall
 from epasurge.transient.setup.steady_air import admitting_sites
+from epasurge.transient.setup.still_water import SUCTION, Piece, StillWater
 from epasurge.transient.setup.topology import Connector, Span, Topology
 
-Piece = Span | Connector
 CANNOT_PRIME = "pump_cannot_prime"
-_LEVEL, _SUCTION, _AT_THE_LEVEL = 1e-6, 1e-3, 0.1
+_LEVEL, _AT_THE_LEVEL = 1e-6, 0.1
 
 
 def asked_to_prime(topology: Topology) -> dict[int, bool | None]:
@@ -34,96 +28,8 @@ def asked_to_prime(topology: Topology) -> dict[int, bool | None]:
     }
 
 
-class _Pipes:
-    """The topology as water at rest sees it."""
-
-    def __init__(self, topology: Topology) -> None:
-        self.topology, self.sites = topology, topology.sites
-        self.starting = {topology.connectors[k].link for k in asked_to_prime(topology)}
-        self.at: dict[int, list[tuple[Piece, int]]] = defaultdict(list)
-        for piece in topology.pieces:
-            self.at[piece.start].append((piece, piece.end))
-            self.at[piece.end].append((piece, piece.start))
-        self.sources = {k for k, site in enumerate(self.sites) if site.fixed or site.area}
-
-    def profile(self, span: Span) -> tuple[Floats, Floats]:
-        """Shares of its length, and their elevations."""
-        section = self.topology.case.network.section(span.link)
-        inside = section.distance[(section.distance > span.near) & (section.distance < span.far)]
-        distance = np.r_[span.near, inside, span.far]
-        share = (distance - span.near) / (span.length or 1.0)
-        return share, np.asarray(np.interp(distance, section.distance, section.elevation))
-
-    def crest(self, piece: Piece) -> float:
-        """Between its ends."""
-        inside = self.profile(piece)[1][1:-1] if isinstance(piece, Span) else ()
-        return float(max(inside, default=-math.inf))
-
-    def pressures(self, piece: Piece) -> Floats:
-        """Between its ends, with the pipe full."""
-        if isinstance(piece, Connector):
-            return np.zeros(0)
-        share, elevation = self.profile(piece)
-        heads = np.interp(share, [0, 1], [self.sites[piece.start].head, self.sites[piece.end].head])
-        return np.asarray(heads - elevation)[1:-1]
-
-    def sucks(self, site: int) -> bool:
-        return self.sites[site].head < self.sites[site].elevation - _SUCTION
-
-    def is_open(self, piece: Piece, site: int) -> bool:
-        """To water that leaves `site`, while the starting pumps stand still."""
-        if isinstance(piece, Span):
-            return True
-        if piece.pump_model and (piece.link in self.starting or not piece.pump_model.speed):
-            return False
-        return bool(piece.opening) and (piece.start == site or not piece.one_way)
-
-    def spread(self, seeds: Iterable[int], enters: Callable[[Piece, int, int], bool]) -> set[int]:
-        """The sites reached from `seeds`, by each piece that `enters` a site from another."""
-        order = list(seeds)
-        reached = set(order)
-        for site in order:
-            for piece, other in self.at[site]:
-                if other not in reached and enters(piece, site, other):
-                    reached.add(other)
-                    order.append(other)
-        return reached
-
-    def zone(self, seeds: Iterable[int], barred: set[int]) -> set[int]:
-        """What pipes and open valves join to `seeds`."""
-
-        def joins(piece: Piece, site: int, other: int) -> bool:
-            either = self.is_open(piece, site) or self.is_open(piece, other)
-            return other not in barred and either and not getattr(piece, "pump_model", None)
-
-        return self.spread((site for site in seeds if site not in barred), joins)
-
-    def levels(
-        self, zone: set[int], drains: Callable[[Piece, int], bool], *, crests_only: bool = False
-    ) -> dict[int, float]:
-        """To which each site of `zone` drains, by the pieces that let water leave it.
-
-        With `crests_only`, the water outside the zone holds nothing back.
-        """
-        opened = {site for table, _, site in self.topology.devices if table == TABLE}
-        heap = [
-            (self.sites[k].elevation, k) for k in zone & opened if self.sites[k].outflow.orifice
-        ]
-        heap += [(self.sites[k].elevation, k) for k in zone if self.sites[k].is_outfall]
-        outside = {k for site in zone for _, k in self.at[site]} - zone
-        heap += [(-math.inf if crests_only else self.sites[k].head, k) for k in outside]
-        heapq.heapify(heap)
-        found: dict[int, float] = {}
-        while heap:
-            level, site = heapq.heappop(heap)
-            if site in found:
-                continue
-            found[site] = level
-            for piece, other in self.at[site]:
-                if other in zone and drains(piece, other):
-                    over = max(level, self.crest(piece), self.sites[other].elevation)
-                    heapq.heappush(heap, (over, other))
-        return {site: level for site, level in found.items() if site in zone}
+def _before_the_start(topology: Topology) -> StillWater:
+    return StillWater(topology, {topology.connectors[k].link for k in asked_to_prime(topology)})
 
 
 def _deliveries(topology: Topology, primed: bool | None) -> list[int]:
@@ -135,7 +41,7 @@ def open_rising_mains(topology: Topology, notes: Notes) -> None:
     """A main can be empty only if the reservoir that it climbs to does not run back into it."""
     if not (deliveries := _deliveries(topology, False)):
         return
-    pipes, network = _Pipes(topology), topology.case.network
+    pipes, network = _before_the_start(topology), topology.case.network
     zone, opened = pipes.zone(deliveries, pipes.sources), []
     for site in sorted(k for k in pipes.sources if topology.sites[k].fixed):
         water, spans = topology.sites[site], [piece for piece, _ in pipes.at[site]]
@@ -155,7 +61,7 @@ def open_rising_mains(topology: Topology, notes: Notes) -> None:
         )
 
 
-def _unfed(pipes: _Pipes, emptied: set[int], vents: set[int]) -> set[int]:
+def _unfed(pipes: StillWater, emptied: set[int], vents: set[int]) -> set[int]:
     """The sites that no source keeps full, given that all the crests of `emptied` have air."""
 
     def has_air(piece: Piece, site: int, other: int) -> bool:
@@ -164,7 +70,7 @@ def _unfed(pipes: _Pipes, emptied: set[int], vents: set[int]) -> set[int]:
     aired = pipes.spread(filter(pipes.sucks, vents), has_air) | set(filter(pipes.sucks, emptied))
 
     def feeds(piece: Piece, site: int, other: int) -> bool:
-        broken = bool({site, other} & emptied) and (pipes.pressures(piece) < -_SUCTION).any()
+        broken = bool({site, other} & emptied) and (pipes.pressures(piece) < -SUCTION).any()
         return pipes.is_open(piece, site) and other not in aired and not broken
 
     return set(range(len(pipes.sites))) - pipes.spread(pipes.sources, feeds)
@@ -176,7 +82,7 @@ def drained_zones(topology: Topology) -> list[dict[int, float]]:
     vents = admitting_sites(topology) if topology.case.study.run.part_full else set()
     if all(asked.values()) or not (vents or False in asked.values()):
         return []
-    pipes = _Pipes(topology)
+    pipes = _before_the_start(topology)
     emptied = pipes.zone(_deliveries(topology, False), pipes.sources)
     unfed, zones = _unfed(pipes, emptied, vents), []
     fed = set(range(len(topology.sites))) - unfed
@@ -187,7 +93,7 @@ def drained_zones(topology: Topology) -> list[dict[int, float]]:
         seeds, leaks = [site for site in seeds if site not in zone], bool(zone & emptied)
 
         def drains(piece: Piece, site: int, leaks: bool = leaks) -> bool:
-            if isinstance(piece, Connector) and piece.link in pipes.starting:
+            if isinstance(piece, Connector) and piece.link in pipes.stopped:
                 return leaks or not piece.one_way
             return pipes.is_open(piece, site) or (leaks and bool(getattr(piece, "opening", 0)))
 
@@ -203,7 +109,7 @@ def drained_zones(topology: Topology) -> list[dict[int, float]]:
 
 def let_drain(topology: Topology, heads: dict[int, float]) -> bool:
     """Put one of `drained_zones` into the topology. True if it then has any air."""
-    pipes = _Pipes(topology)
+    pipes = _before_the_start(topology)
     for index, head in heads.items():
         site = topology.sites[index]
         site.head, site.has_air = head, abs(head - site.elevation) <= _LEVEL
@@ -223,7 +129,7 @@ def note_priming(topology: Topology, notes: Notes) -> None:
     asked, ids = asked_to_prime(topology), topology.case.network.links.ids
     if not asked:
         return
-    pipes = _Pipes(topology)
+    pipes = _before_the_start(topology)
     for index, primed in asked.items():
         pump = topology.connectors[index]
         assert pump.pump_model

@@ -223,3 +223,23 @@ def test_an_outfall_stays_still_and_gives_nothing_back(model):
 def test_an_outfall_that_feeds_the_network_is_refused(model):
     with pytest.raises(InputError, match="SUMP is an outfall, but it feeds"):
         simulate_surge(model(**AS_OUTFALL), {"reservoirs": [{"node": "SUMP", "outfall": True}]})
+
+
+@pytest.mark.parametrize(("duration", "code"), [(120, "drains_to_vacuum"), (3000, "surge_low")])
+def test_a_vacuum_that_comes_late_in_a_drain_down_is_not_missed(model, duration, code):
+    """The water falls to the level of OUT, which is 5 m under B."""
+    sections = {
+        "junctions": "A 0 0 | TOP 40 0 | SAG 10 0 | B 25 0 | END 15 0",
+        "reservoirs": "IN 50 | OUT 20",
+        "pipes": "P1 A TOP 300 200 130 | P2 TOP SAG 900 200 130 | P3 SAG B 200 200 130 | "
+        "P4 B END 1500 200 130 | P5 END OUT 50 200 130",
+        "valves": "V IN A 200 TCV 30 0",
+    }
+    study = {"events": [shut("V", over=60)], "run": run(duration, 0.02)}
+    one, both = (
+        simulate_surge(model(**sections), study | {"air_valves": [air_valve(n) for n in nodes]})
+        for nodes in (["TOP"], ["TOP", "B"])
+    )
+    assert codes(one, "error") == {code}
+    assert code != "drains_to_vacuum" or "will be -5 m" in finding(one, code)["message"]
+    assert both.verdict == "pass"

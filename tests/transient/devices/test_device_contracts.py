@@ -13,7 +13,8 @@ from epasurge.transient.devices.dispatch import dispatcher, find_kinds
 
 
 def test_every_device_table_of_the_study_is_simulated():
-    assert set(epasurge.Study().devices) == set(node.KINDS) - {"outlets", "free_gas"}
+    implied = {"outlets", "free_gas", "open_ends"}
+    assert set(epasurge.Study().devices) == set(node.KINDS) - implied
 
 
 def test_a_table_with_no_module_is_an_error(model):
