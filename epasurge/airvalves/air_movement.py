@@ -66,11 +66,7 @@ def _downslope(
     ground: MainsGround, main: int, grade: Grade, link: int, speed: float, vented: bool
 ) -> Downslope:
     diameter, sine = float(ground.case.network.links.diameter[link]), abs(grade.slope)
-    needed = {
-        "wallingford": air_pockets.wallingford_velocity(diameter, sine),
-        "wisner": air_pockets.wisner_velocity(diameter, sine),
-        "kent": air_pockets.kent_velocity(diameter, sine),
-    }
+    needed = {name: law(diameter, sine) for name, law in air_pockets.CLEARING_VELOCITIES.items()}
     top, foot = (grade.near, grade.far)[:: 1 if grade.rise < 0 else -1]
     return Downslope(
         main=main,
@@ -187,11 +183,11 @@ def outgassing(ground: MainsGround, main: int, sites: ValveSites) -> list[Outgas
     along = ground.service.flows[:, list(route.links)] * np.where(route.forward, 1, -1)
     state = ground.service.states[int(np.argmax(along.sum(axis=1)))]
     points, links = route.points, network.links
-    heads = state.head[list(route.nodes)]
-    pressures = np.interp(points.distance, route.offsets, heads) - points.elevation
+    grade = route.grade_line(state)
+    pressures = np.interp(points.distance, *grade) - points.elevation
     highest_before = np.maximum.accumulate(np.r_[0.0, pressures])
     spots = [
-        (d, site.spot, float(np.interp(d, route.offsets, heads)))
+        (d, site.spot, float(np.interp(d, *grade)))
         for d, site in sites.along(route)
         if site.cause == "summit"
     ]
@@ -214,7 +210,7 @@ def outgassing(ground: MainsGround, main: int, sites: ValveSites) -> list[Outgas
 
     found = []
     for distance, spot, here in spots:
-        pressure = here - level_at(network, spot)
+        pressure = round(here - level_at(network, spot), 9)  # a vent's is exactly nothing
         upstream = max(
             float(highest_before[points.distance.searchsorted(distance)]),
             highs.get(spot, 0.0),

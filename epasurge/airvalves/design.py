@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -19,10 +20,11 @@ from epasurge.airvalves.mains import find_mains
 from epasurge.airvalves.outline import Outline
 from epasurge.airvalves.placement import place_valves
 from epasurge.airvalves.service import Service
-from epasurge.airvalves.sites import distance_on
+from epasurge.airvalves.sites import ValveSites, distance_on
 from epasurge.airvalves.sizing import Valve, size_valve
 from epasurge.airvalves.topography import Topography
 from epasurge.airvalves.vapour import remark_on_vapour
+from epasurge.airvalves.vented_summits import mark_sites, remark_on_summits, vent_summits
 from epasurge.airvalves.washouts import Washout, chosen_places, design_washouts
 from epasurge.case.case import Case
 from epasurge.case.reservoirs import (
@@ -36,7 +38,7 @@ from epasurge.findings import Notes
 from epasurge.network.faults import lacks_elevations
 from epasurge.network.model import Floats, PipePoint
 from epasurge.network.routes import Route, split_into_routes
-from epasurge.network.steady import components
+from epasurge.network.steady import SteadyState, components
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,18 @@ def design_air(case: Case) -> AirDesign:
     return design
 
 
+def _lay_out(
+    case: Case, washouts: Sequence[PipePoint], states: tuple[SteadyState, ...]
+) -> tuple[MainsGround, ValveSites]:
+    service = Service(case.network, states)
+    mains = find_mains(case, service)
+    routes = split_into_routes(case.network, mains, service.usual_flow)
+    topography = Topography(service, service.in_service, washouts)
+    relief = topography if (mains == service.in_service).all() else Topography(service, mains)
+    ground = MainsGround(case, service, mains, relief, topography, [*map(Outline, routes)])
+    return ground, place_valves(ground)
+
+
 def _design(case: Case, *, verdict_only: bool = False) -> AirDesign:
     """With `verdict_only`, it has only the valves that can fail, and their findings."""
     network, air, notes = case.network, case.study.air, Notes()
@@ -134,17 +148,18 @@ def _design(case: Case, *, verdict_only: bool = False) -> AirDesign:
             "elevations, or attach a profile.",
         )
         return AirDesign(case, notes)
-    states = usable_states(case, notes, "No air valve was designed", partial(unusable_state, case))
+    lay_out = partial(_lay_out, case, chosen or ())
+    venting, unusable = vent_summits(case, lay_out), partial(unusable_state, case)
+    states = usable_states(case, notes, "No air valve was designed", unusable, venting.period)
+    remark_on_summits(venting, [state for state in venting.period.states if state.sound], notes)
     if not states:
         return AirDesign(case, notes)
 
-    service = Service(network, states)
-    mains = find_mains(case, service)
-    outlines = [Outline(route) for route in split_into_routes(network, mains, service.usual_flow)]
-    topography = Topography(service, service.in_service, chosen or ())
-    relief = topography if (mains == service.in_service).all() else Topography(service, mains)
-    ground = MainsGround(case, service, mains, relief, topography, outlines)
-    sites, pumped = place_valves(ground), _pumped(ground, notes)
+    known = venting.laid_out
+    same = known and [*map(id, known[0].service.states)] == [*map(id, states)]
+    ground, sites = known if known and same else lay_out(states)
+    service, outlines, pumped = ground.service, ground.outlines, _pumped(ground, notes)
+    mark_sites(venting, ground, sites)
     wanted = [site for site in sites.all if site.required or site.existing or not verdict_only]
     valves = [size_valve(ground, site, catalogue, pumped) for site in wanted]
     remark_on_vapour(ground, notes)

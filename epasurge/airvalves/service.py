@@ -72,4 +72,16 @@ class Service:
         links = self.network.links
         start, end = self.heads[:, links.start[link]], self.heads[:, links.end[link]]
         share = along / links.length[link] if links.length[link] else 0.0
-        return np.where(np.isnan(start + end), np.fmax(start, end), start + (end - start) * share)
+        head = np.where(np.isnan(start + end), np.fmax(start, end), start + (end - start) * share)
+        for row in self.part_full.get(link, ()):
+            head[row] = self.states[row].head_along(link, along)
+        return head
+
+    @cached_property
+    def part_full(self) -> dict[int, list[int]]:
+        """By pipe, the states in which it has air in it."""
+        rows: dict[int, list[int]] = {}
+        for row, state in enumerate(self.states):
+            for link in {part.link for part in state.part_full}:
+                rows.setdefault(link, []).append(row)
+        return rows

@@ -10,7 +10,7 @@ import numpy as np
 
 from epasurge.case.case import name_on_pipe
 from epasurge.findings import Text
-from epasurge.network.model import Network, PipePoint
+from epasurge.network.model import Network, PipePoint, Point
 from epasurge.network.routes import Route
 
 ValveType = Literal["combination", "air/vacuum", "release"]
@@ -30,6 +30,8 @@ class ValveSite:
     """For a valve between a pump and its check valve."""
     existing: list[int] = field(default_factory=list)
     """The study's [[air_valves]] that stand here."""
+    vented: bool = False
+    """Whether air gets in at it, or on its main, so that it is on no siphon."""
 
 
 def node_at(network: Network, spot: PipePoint) -> int | None:
@@ -41,6 +43,11 @@ def node_at(network: Network, spot: PipePoint) -> int | None:
         if gap < 1e-6:
             return int(node)
     return None
+
+
+def point_at(network: Network, spot: PipePoint) -> Point:
+    node = node_at(network, spot)
+    return PipePoint(int(spot.link), float(spot.distance)) if node is None else node
 
 
 def spot_at(network: Network, link: int, node: int) -> PipePoint:

@@ -180,7 +180,7 @@ def size_valve(ground: MainsGround, site: ValveSite, catalogue: Catalogue, pumpe
     pressure = [head - elevation for head in heads.tolist() if not math.isnan(head)]
     peaks = [float(service.peak_flow[k]) for k in pipes]
 
-    siphon = site.pump is None and min(pressure) < -_SUCTION
+    siphon = site.pump is None and not site.vented and min(pressure) < -_SUCTION
     if siphon:  # only while water flows
         flowing = np.abs(service.flows[:, pipes]).max(axis=1) >= 0.1 * max(peaks)
         siphon = bool((heads[flowing] - elevation < -_SUCTION).any())

@@ -27,8 +27,10 @@ def remark_on_vapour(ground: MainsGround, notes: Notes) -> None:
         section, nodes = network.section(link), [links.start[link], links.end[link]]
         flowing = np.abs(service.flows[:, link]) >= _FLOWING * service.peak_flow[link]
         share = section.distance / links.length[link]
-        heads = service.heads[flowing][:, nodes] @ np.array([1 - share, share])
-        pressure = np.nan_to_num(np.fmin.reduce(heads) - section.elevation)
+        heads = service.heads[:, nodes] @ np.array([1 - share, share])
+        for row in service.part_full.get(link, ()):
+            heads[row] = service.states[row].head_along(link, section.distance)
+        pressure = np.nan_to_num(np.fmin.reduce(heads[flowing]) - section.elevation)
         if pressure[point := int(pressure.argmin())] < case.vapour_pressure:
             lowest.append((float(pressure[point]), link, float(section.chainage[point])))
     if places := sorted(lowest):

@@ -275,7 +275,7 @@ def _fire_duty(
     if depth := bench.crests.all.suction(state)[bench.suction]:
         reason = "a fire at {node} would suck its water over the high point {crest}"
         return None, tried, Text(reason, node=hydrant, crest=bench.crests.all.culprit(state, depth))
-    if not state.sound or duty.head >= _MOST_HEAD - 1:
+    if not state.solved or duty.head >= _MOST_HEAD - 1:
         return (
             None,
             tried,
@@ -310,7 +310,7 @@ def try_cut(
     duty, states, sustain = (
         _open_duty(bench, flow_factor) if cut.tanks else (*_closed_duty(bench), None)
     )
-    if not all(state.sound for state in states) or (duty and duty.head >= _MOST_HEAD - 1):
+    if not all(state.solved for state in states) or (duty and duty.head >= _MOST_HEAD - 1):
         return StationTrial(
             cut, cured, obstacle=("no_duty", Text("EPANET finds no duty point there"))
         )

@@ -11,6 +11,7 @@ from epasurge.boosters.running import DRIVE_EFFICIENCY
 from epasurge.boosters.station import MARGIN
 from epasurge.case.crests import COVER, Crests
 from epasurge.case.pressures import Pressures
+from epasurge.case.solution_faults import note_flaws
 from epasurge.findings import KeyAssumption, Notes, Text, merged
 from epasurge.network.hydrants import HYDRANT_PIPE, hydrants
 from epasurge.network.model import Ints
@@ -287,6 +288,7 @@ def _on_proof(design: BoosterDesign) -> None:
             "is proved there. Look for a valve that limits the flow, a pipe that is far too "
             "small, or controls on pressure that undo each other.",
         )
+    note_flaws(after.states, notes)  # only an air valve that starves a zone is left among them
     if after.left_out > design.before.left_out or design.pump_out.left_out > after.left_out:
         notes.add(
             "error",

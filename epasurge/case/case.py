@@ -10,11 +10,11 @@ import numpy as np
 
 from epasurge.case.link_entries import check_link_entries
 from epasurge.case.pipes import PipeProperties, pipe_properties
-from epasurge.case.vents import CYCLES, HIGHEST, LOWEST, PERIOD, lowest_heads, with_vents
+from epasurge.case.vents import CYCLES, HIGHEST, LOWEST, lowest_heads, period_of, with_vents
 from epasurge.errors import EpasurgeError, InputError, nearest
 from epasurge.findings import Notes
 from epasurge.network.model import Floats, Mask, Network, NodeKind, PipePoint, Point, Vent
-from epasurge.network.period import Period, solve_at, solve_period
+from epasurge.network.period import Period, solve_at
 from epasurge.network.steady import SteadyState
 from epasurge.physics import water
 from epasurge.physics.units import DAY, FOOT
@@ -35,6 +35,12 @@ class Place:
     name: str
     node: int | None = None
     point: PipePoint | None = None
+
+    @property
+    def where(self) -> Point:
+        found = self.point if self.node is None else self.node
+        assert found is not None
+        return found
 
 
 def name_on_pipe(network: Network, pipe: int, chainage: float) -> str:
@@ -87,9 +93,8 @@ class Case:
         holds: dict[Point, float] = {}
         for valve in self.study.air_valves:
             if valve.inflow_diameter != 0:
-                place, vacuum = self.place(valve), valve.opening_pressure / water.PASCALS_PER_METRE
-                point = place.point if place.node is None else place.node
-                assert point is not None
+                point = self.place(valve).where
+                vacuum = valve.opening_pressure / water.PASCALS_PER_METRE
                 holds[point] = min(vacuum, holds.get(point, vacuum))
         return tuple(Vent(*vent) for vent in holds.items())
 
@@ -181,10 +186,7 @@ class Case:
 
     @cached_property
     def period(self) -> Period:
-        if PERIOD not in self.network.memo:
-            self.network.memo[PERIOD] = solve_period(self.network)
-        period: Period = self.network.memo[PERIOD]
-        return period
+        return period_of(self.network)
 
     @cached_property
     def highest_heads(self) -> Floats:

@@ -9,9 +9,10 @@ import numpy as np
 
 from epasurge.case.case import Case
 from epasurge.case.crest_checks import note_crests
-from epasurge.case.pressures import Pressures
+from epasurge.case.pressures import Pressures, senseless
 from epasurge.case.service_limits import CODES, note_near_miss, stress_defaults
 from epasurge.case.solution_faults import note_flaws, note_period, sucking_emitters
+from epasurge.case.summit_checks import note_dry_customers, note_siphon, note_unreached, note_vented
 from epasurge.findings import Notes, Severity
 from epasurge.network.faults import (
     elevation_spike,
@@ -305,6 +306,14 @@ def crests(health: Health, notes: Notes) -> None:
     note_crests(health.case, health.states, _NEGATIVE, notes)
 
 
+def summits(health: Health, notes: Notes) -> None:
+    note_vented(health.states, notes)
+    note_unreached(health.states, notes)
+    note_dry_customers(health.states, notes)
+    if not lacks_elevations(health.case.network):
+        note_siphon(health.case.network, [s for s in health.states if not senseless(s)], notes)
+
+
 def pumps(health: Health, notes: Notes) -> None:
     network = health.case.network
     stalled, off_curve, unbounded = np.zeros((3, len(network.links)), dtype=bool)
@@ -397,6 +406,7 @@ CHECKS: tuple[Callable[[Health, Notes], None], ...] = (
     pipe_lengths,
     pressures,
     crests,
+    summits,
     pumps,
     valves,
     coordinates,

@@ -21,6 +21,9 @@ def _lowest(network: Network, states: Sequence[SteadyState]) -> Floats:
     for link, survey in network.surveys.items():
         if len(share := survey.distance[1:-1] / links.length[link]):
             head = heads[:, [links.start[link], links.end[link]]] @ np.array([1 - share, share])
+            for row, one in enumerate(states):
+                if one.part_full and one.part_full_length[link]:
+                    head[row] = one.head_along(link, survey.distance[1:-1])
             wet = is_open[:, [link]] & ~np.isnan(head)
             pressure = np.where(wet, head - survey.elevation[1:-1], np.inf)
             state, point = divmod(int(pressure.argmin()), len(share))

@@ -12,8 +12,8 @@ from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import spsolve
 
 from epasurge.case.case import name_on_pipe
-from epasurge.network.model import Floats, Ints, Mask, Network, NodeKind
-from epasurge.network.steady import SteadyState, components
+from epasurge.network.model import Floats, Ints, Mask, Network, NodeKind, PipePoint, Point
+from epasurge.network.steady import SLACK, Flaw, SteadyState, components
 
 _AT_A_SOURCE = 10.0
 """A junction within this length of a tank or reservoir is part of it, and no ridge."""
@@ -92,6 +92,11 @@ class Crests:
         crests: Crests = network.memo["crests"]
         return crests
 
+    def point(self, point: int) -> Point:
+        if (link := int(self.link[point])) < 0:
+            return int(self.first[point])
+        return PipePoint(link, float(self._share[point] * self.network.links.length[link]))
+
     def name(self, point: int) -> str:
         if (link := int(self.link[point])) < 0:
             return self.network.nodes.ids[self.first[point]]
@@ -102,6 +107,7 @@ class Crests:
         )
 
     def pressures_at(self, head: Floats) -> Floats:
+        """With every pipe full."""
         heads = head[self.first] * (1 - self._share) + head[self.last] * self._share
         return np.asarray(heads - self.elevation)
 
@@ -109,7 +115,12 @@ class Crests:
         """Infinite where no water passes, since the point is cut off or its pipe is shut."""
         wet = state.supplied[self.first] & state.supplied[self.last]
         wet &= (self.link < 0) | state.is_open[self.link]
-        return np.where(wet, self.pressures_at(state.head), np.inf)
+        pressure = self.pressures_at(state.head)
+        for link in {part.link for part in state.part_full}:
+            on = self.link == link
+            along = self._share[on] * self.network.links.length[link]
+            pressure[on] = state.head_along(link, along) - self.elevation[on]
+        return np.where(wet, pressure, np.inf)
 
     def within(self, region: Mask) -> Ints:
         return np.flatnonzero(region[self.first] & region[self.last])
@@ -154,7 +165,8 @@ class Crests:
         """
         network, links, pressure = self.network, self.network.links, self.pressures(state)
         depth = np.zeros(len(network.nodes)) if stored is None else stored.copy()
-        dry = np.flatnonzero(pressure < -COVER)
+        # Any suction is too much where an air valve stands.
+        dry = np.flatnonzero(pressure < -(SLACK if Flaw.DRY_SUMMIT in state.flaws else COVER))
         dry = dry[self.passed(state)[dry]] if len(dry) else dry
         if not (len(dry) or depth.any()):
             return depth

@@ -135,13 +135,18 @@ def note_emitters(states: Sequence[SteadyState], notes: Notes) -> None:
 
 
 def usable_states(
-    case: Case, notes: Notes, nothing: str, unusable: Callable[[SteadyState], str | None]
+    case: Case,
+    notes: Notes,
+    nothing: str,
+    unusable: Callable[[SteadyState], str | None],
+    period: Period | None = None,
 ) -> tuple[SteadyState, ...]:
     """The period's states that are not `unusable`. Leaving any out is an error, which says why.
 
     `nothing` is what to say with none, such as "No air valve was designed".
     """
-    reasons = [(state, unusable(state)) for state in case.period.states]
+    period = period or case.period
+    reasons = [(state, unusable(state)) for state in period.states]
     usable = tuple(state for state, reason in reasons if reason is None)
     left = [(state, reason) for state, reason in reasons if reason]
     if not usable:
@@ -165,6 +170,6 @@ def usable_states(
             time=left[0][0].time,
             reason=left[0][1],
         )
-    note_period(case.period, notes)
+    note_period(period, notes)
     note_emitters(usable, notes)
     return usable

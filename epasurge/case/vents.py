@@ -8,6 +8,7 @@ from copy import copy
 import numpy as np
 
 from epasurge.network.model import Floats, Network, Vent
+from epasurge.network.period import Period, solve_period
 from epasurge.network.steady import SteadyState
 
 PERIOD = "period"
@@ -27,6 +28,13 @@ def lowest_heads(states: Iterable[SteadyState]) -> Floats | None:
         heads = np.where(state.supplied, state.head, np.inf)
         lowest = heads if lowest is None else np.minimum(lowest, heads)
     return lowest
+
+
+def period_of(network: Network) -> Period:
+    if PERIOD not in network.memo:
+        network.memo[PERIOD] = solve_period(network)
+    period: Period = network.memo[PERIOD]
+    return period
 
 
 def _stay_shut(network: Network, heads: Floats | None) -> bool:

@@ -173,7 +173,7 @@ class _Selection:
         # Past a count, only a state that matters to a verdict is worth its memory.
         if len(self.kept) >= 4 * _MOST_STATES:
             new = (pressure < self._low - 0.25) | (pressure > self._high + 0.25)
-        if not (state.sound and new.any()):
+        if not (state.solved and new.any()):
             return False
         self._low, self._high = np.fmin(self._low, pressure), np.fmax(self._high, pressure)
         return True

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from epasurge.network.model import Floats, Ints, Mask, Network
+from epasurge.network.steady import SteadyState
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,16 @@ class Route:
         return np.asarray(
             self.offsets[k] + along if self.forward[k] else self.offsets[k + 1] - along
         )
+
+    def grade_line(self, state: SteadyState) -> tuple[Floats, Floats]:
+        """Its corners: distances, and heads."""
+        distances, heads = [self.offsets], [state.head[list(self.nodes)]]
+        for link in {part.link for part in state.part_full} & self.position.keys():
+            along, head = state.grade_line(link)
+            distances.append(self.distance_to(link, along[1:-1]))
+            heads.append(head[1:-1])
+        order = np.argsort(distance := np.concatenate(distances), kind="stable")
+        return distance[order], np.concatenate(heads)[order]
 
     def locate(self, distance: float) -> tuple[int, float]:
         """The pipe at `distance`, and how far along it from its start node."""

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from epasurge.network.model import Floats, Ints, Mask, Network, NodeKind
+from epasurge.network.model import Floats, Ints, Mask, Network, NodeKind, Point
 
 SLACK = 0.01
 """A steady pressure within this of a limit, in m, meets it."""
@@ -82,6 +82,8 @@ class SteadyState:
     """The junctions that have air at them. The head of each is its elevation."""
     summit_valves: tuple[int, ...] = ()
     """The PSVs, set to no pressure, that the model has in place of a summit's air valve."""
+    unreached: tuple[Point, ...] = ()
+    """The vents that stop a flow, since the water does not rise to them."""
 
     @property
     def sound(self) -> bool:

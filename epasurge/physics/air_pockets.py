@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -47,3 +48,10 @@ def dissolved_air(pressure: float, temperature: float) -> float:
     """
     at_one_atmosphere = np.interp(temperature - ZERO_CELSIUS, _SOLUBILITY_CELSIUS, _SOLUBILITY)
     return float(at_one_atmosphere) * pressure / SEA_LEVEL_PRESSURE
+
+
+CLEARING_VELOCITIES: dict[str, Callable[[float, float], float]] = {
+    "wallingford": wallingford_velocity,
+    "wisner": wisner_velocity,
+    "kent": kent_velocity,
+}

@@ -88,8 +88,7 @@ class Siting:
             return None
         chainage = round(float(np.interp(distance, section.distance, section.chainage)), 1)
         chainage = min(max(chainage, section.chainage.min()), section.chainage.max())
-        ends = self.state.head[[links.start[link], links.end[link]]]
-        pressure = np.interp(distance, [0, links.length[link]], ends) - np.interp(
+        pressure = self.state.head_along(link, distance) - np.interp(
             distance, section.distance, section.elevation
         )
         place = (("pipe", links.ids[link]), ("chainage", float(chainage)))

@@ -24,6 +24,7 @@ _MODEL_FAULTS = {
     "control_not_met": "the controls on {ids:@link} cannot settle",
     "check_valve_backflow": "water flows backwards through {ids:@link}",
     "valve_starves_zone": "{ids:@valve} cannot pass the demand downstream",
+    "air_not_followed": "air gets in at {ids:@link}, and no steady flow with it was found",
     "emitter_inflow": "water enters through the emitter at {ids:@node}",
     "no_elevations": "it has no usable elevations",
     "placeholder_elevations": "elevations are placeholders",
@@ -92,6 +93,8 @@ def model_actions(notes: Notes) -> list[Action]:
                 **finding.message.values,
             )
             actions.append(Action(Urgency.UPKEEP, words))
+        elif finding.code in ("summit_not_reached", "summit_starves_zone", "dry_customers"):
+            actions.append(Action(Urgency.SUPPLY, finding.message))
         elif finding.code not in _MODEL_FAULTS:
             actions.append(Action(Urgency.MODEL, finding.message))
     return actions + [

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from epasurge.network.model import Floats, UnitSystem
 from epasurge.network.routes import Route
+from epasurge.network.steady import SteadyState
+from epasurge.network.venting.reaches import joined
 from epasurge.report.drawing import (
     BLUE,
     GREEN,
@@ -63,6 +66,33 @@ class Section:
     def grade(self, heads: Floats, label: str, **style: Any) -> None:
         """A grade line, from heads by node of the route's network."""
         self.line(self.route.offsets, heads[list(self.route.nodes)], label, **style)
+
+    def grades(self, states: Sequence[SteadyState]) -> tuple[Floats, Floats]:
+        """Distances, and the true heads at them in each state. They are NaN where cut off."""
+        route, nodes = self.route, list(self.route.nodes)
+        heads = np.array([np.where(s.supplied, s.head, np.nan)[nodes] for s in states])
+        lines = {k: route.grade_line(state) for k, state in enumerate(states) if state.part_full}
+        corners = [distance for distance, _ in lines.values()]
+        inner = np.setdiff1d(np.concatenate([route.offsets, *corners]), route.offsets)
+        more = np.array([np.interp(inner, route.offsets, row) for row in heads])
+        for row, line in lines.items():
+            more[row] = np.where(np.isnan(more[row]), np.nan, np.interp(inner, *line))
+        order = np.argsort(distance := np.r_[route.offsets, inner], kind="stable")
+        return distance[order], np.hstack([heads, more])[:, order]
+
+    def part_full(self, states: Sequence[SteadyState]) -> None:
+        """A band along the pipe, wherever it has air in it in any of these states."""
+        route, points, distance = self.route, self.route.points, list[Floats]()
+        for link, near, far in joined(part for state in states for part in state.part_full):
+            if link in route.position:
+                first, last = np.sort(route.distance_to(link, np.array([near, far])))
+                inside = points.distance[(points.distance > first) & (points.distance < last)]
+                distance.append(np.r_[first, inside, last, np.nan])
+        if distance:
+            along = np.concatenate(distance)
+            level = np.interp(along, points.distance, points.elevation)
+            style = {"color": ORANGE, "linewidth": 7, "alpha": 0.6, "solid_capstyle": "butt"}
+            self.line(along, level, "Part-full", zorder=3, **style)
 
     def mark(
         self, distance: float, level: float, label: str, style: dict[str, Any], name: str = ""

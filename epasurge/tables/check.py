@@ -74,6 +74,9 @@ def _steady_tables(health: Health) -> list[ResultTable]:
         ]
     supplied = state.supplied[links.start] & state.supplied[links.end]
     diameter = np.where(links.is_pump, np.nan, links.diameter)
+    part_full = np.zeros(len(links))
+    for other in health.states:
+        part_full = np.maximum(part_full, other.part_full_length) if other.part_full else part_full
     link_values: Row = {
         common.ID: links.ids,
         layout.LINK_TYPE: [
@@ -87,6 +90,7 @@ def _steady_tables(health: Health) -> list[ResultTable]:
         layout.FLOW: np.where(supplied, state.flow, np.nan),
         layout.VELOCITY: np.where(supplied, np.abs(state.flow) / bore_area(diameter), np.nan),
         layout.HEAD_LOSS: np.where(supplied, state.head_drop, np.nan),
+        layout.PART_FULL: np.where(links.is_pipe, part_full, np.nan),
     }
     return [
         layout.NODES.of_columns(node_values).only(own_nodes),

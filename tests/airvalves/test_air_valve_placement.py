@@ -216,8 +216,11 @@ def test_a_town_gets_required_valves_only_on_its_mains():
     assert valves.set_index("node").priority["H9"] == "advisory"
 
 
+AS_A_SIPHON = {"air": DN300 | {"pressure": "10 m"}, "run": {"part_full": False}}
+
+
 def test_a_siphon_lets_no_air_in(profile):
-    result = design(profile((0, 0), (200, 14), (400, 0)), pressure="10 m")
+    result = design_air_valves(profile((0, 0), (200, 14), (400, 0)), AS_A_SIPHON)
     assert required(result, "type") == ["release"]
     assert result.study.air_valves[0].inflow_diameter == 0
     assert {"siphon", "air_comes_out"} <= codes(result)
@@ -226,9 +229,8 @@ def test_a_siphon_lets_no_air_in(profile):
 @pytest.mark.parametrize(("top", "boils"), [(19, False), (21, True)])
 def test_a_main_above_the_reach_of_a_siphon_fails(profile, top, boils):
     """The atmosphere holds up about 10 m of water, and the grade line is just under 10 m."""
-    result = design(
-        profile((0, 0), *((100 * k, top * (k == 2)) for k in range(1, 12))), pressure="10 m"
-    )
+    survey = profile((0, 0), *((100 * k, top * (k == 2)) for k in range(1, 12)))
+    result = design_air_valves(survey, AS_A_SIPHON)
     assert ("above_vapour_limit" in codes(result)) == boils
     assert (result.verdict == "fail") == boils
 

@@ -286,6 +286,12 @@ class Throttles:
                         self._find(throttle)
         return False
 
+    @property
+    def unreached(self) -> list[Point]:
+        """The vents of shut runs that stand above the water behind them."""
+        shut = ((t, vent) for t in self.active if t.shut for vent in t.vents)
+        return [v for t, v in shut if self._pressure(v) + self.drop(t) * t.vents[v] < EXACT]
+
     def suction(self, vent: Point) -> float:
         """How far under atmospheric pressure an open vent still is, where water flows to it."""
         meeting = [vent.link] if isinstance(vent, PipePoint) else self._network.links_at[vent]

@@ -70,7 +70,7 @@ class Vents:
                 converged = self._run()
             if state is not None:
                 flaws = {Flaw.DRY_SUMMIT: self._links_at(starved, first)} if starved else {}
-                self.state = replace(state, flaws=flaws)
+                self.state = replace(state, flaws=flaws, unreached=(*starved, *state.unreached))
                 return state.converged
         put_back(self._engine, self._network, controlled)
         converged = self._run()
@@ -79,7 +79,7 @@ class Vents:
         flaws = {Flaw.STRAY_AIR: links.astype(np.int64)}
         if starved:
             flaws = {Flaw.DRY_SUMMIT: self._links_at(starved, first)}
-        self.state = replace(self._read(), flaws=flaws)
+        self.state = replace(self._read(), flaws=flaws, unreached=tuple(starved))
         return converged
 
     def _controls_idle(self) -> AbstractContextManager[None]:
@@ -187,7 +187,7 @@ class Vents:
                 if not lifted:
                     state, siphons = self._with_air(state, legs, vents, valves, shut)
                     if siphons <= vents.keys():
-                        return state, []
+                        return replace(state, unreached=tuple(throttles.unreached)), []
                     vents |= dict.fromkeys(siphons, 0.0)
                     continue
                 # A crest that the air has reached holds the water back, as a vent does.

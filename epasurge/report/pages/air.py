@@ -88,12 +88,20 @@ def mark_valves(section: Section, design: AirDesign) -> None:
 
 def draw_section(design: AirDesign, route: Route, ax: Axes, system: UnitSystem) -> None:
     assert design.service
-    section, heads = Section(ax, route, system), design.service.heads
+    section = Section(ax, route, system)
+    along, heads = section.grades(design.service.states)
+    section.part_full(design.service.states)
     if len(heads) > 1:
-        section.grade(
-            np.fmax.reduce(heads), "Highest grade", color=SKY, linestyle="--", linewidth=1.2
+        section.line(
+            along,
+            np.fmax.reduce(heads),
+            "Highest grade",
+            color=SKY,
+            linestyle="--",
+            linewidth=1.2,
         )
-    section.grade(
+    section.line(
+        along,
         np.fmin.reduce(heads),
         "Lowest grade" if len(heads) > 1 else "Grade line",
         color=BLUE,

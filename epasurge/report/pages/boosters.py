@@ -136,7 +136,8 @@ def draw_grades(design: BoosterDesign, proved: ProvedStation, ax: Axes, system: 
         network.nodes.index[station.suction]
     ]
     section.grade(was, "Grade before", color=GREY, linestyle="--")
-    section.grade(after.head, "Grade after", color=BLUE)
+    section.line(*section.route.grade_line(after), "Grade after", color=BLUE)
+    section.part_full([after])
     route, required = section.route, design.case.study.limits.min_pressure
     customers = np.where(network.nodes.is_customer, network.nodes.elevation + required, np.nan)
     section.grade(customers, "Customers' minimum", **marker("_", RED, hollow=True, size=10))

@@ -13,6 +13,7 @@ from epasurge.findings import Text, joined
 from epasurge.network.model import NodeKind, UnitSystem
 from epasurge.network.routes import trace
 from epasurge.network.steady import SLACK, SteadyState
+from epasurge.physics.units import HOUR
 from epasurge.report.actions import model_actions
 from epasurge.report.document import Figure, Layer, Page, ShownTable
 from epasurge.report.drawing import BLUE, RED, Scale, marker
@@ -53,18 +54,18 @@ def draw_map(health: Health, ax: Axes, system: UnitSystem) -> None:
 
 
 def draw_section(health: Health, ax: Axes, system: UnitSystem) -> None:
-    """Along the greatest flow."""
+    """Through a pipe that runs part-full, at that time, or else along the greatest flow."""
     state, links = health.state, health.case.network.links
-    route = trace(
-        state.network,
-        int(np.argmax((np.abs(state.flow) + 1) * links.is_pipe)),
-        state.flow,
-        state.is_open.copy(),
-    )
+    weight = (np.abs(state.flow) + 1) * links.is_pipe
+    if airy := [other for other in (state, *health.states) if other.part_full]:
+        state = max(airy, key=lambda s: bool(s.flow[s.part_full_length > 0].any()))
+        weight = state.part_full_length * (np.abs(state.flow) + FLOWING)
+    route = trace(state.network, int(np.argmax(weight)), state.flow, state.is_open.copy())
     section = Section(ax, route, system)
-    section.grade(
-        np.where(state.supplied, state.head, np.nan), "Steady grade", color=BLUE, linestyle="--"
-    )
+    distance, heads = section.grades([state])
+    when = "" if state.time == health.state.time else f", at {state.time / HOUR:.3g} h"
+    section.line(distance, heads[0], "Steady grade" + when, color=BLUE, linestyle="--")
+    section.part_full([state])
     section.finish()
 
 
@@ -166,7 +167,7 @@ def check_page(health: Health, results: Results) -> Page:
         if Plan(network).worth_drawing
         else []
     )
-    if network.is_profile:
+    if network.is_profile or any(state.part_full for state in health.states):
         figures.append(Figure("Long section", partial(draw_section, health)))
     page = Page("The model", headlines, _tables(results), figures)
     page.layers, page.methods = _layers(health), ("steady",)

@@ -96,11 +96,30 @@ HEAD_LOSS = ResultColumn(
     "Head loss",
     "This is the head at the start node minus the head at the end node.",
 )
+PART_FULL = ResultColumn(
+    "part_full",
+    Quantity.LENGTH,
+    "Part-full",
+    "This is the greatest length of the pipe that has air in it, at any time in the extended "
+    "period. It is empty for a pump or a valve.",
+)
 LINKS = TableLayout(
     "links",
     ("check", "audit"),
     "Each row is one link of the model, in the steady state at the start time.",
-    (ID, LINK_TYPE, START_NODE, END_NODE, LENGTH, DIAMETER, STATUS, FLOW, VELOCITY, HEAD_LOSS),
+    (
+        ID,
+        LINK_TYPE,
+        START_NODE,
+        END_NODE,
+        LENGTH,
+        DIAMETER,
+        STATUS,
+        FLOW,
+        VELOCITY,
+        HEAD_LOSS,
+        PART_FULL,
+    ),
 )
 
 PERIOD = TableLayout(
