@@ -80,11 +80,13 @@ def _wanted(venting: Venting, ground: MainsGround, sites: ValveSites) -> list[Po
     network, states = venting.case.network, ground.service.states
     settled = venting.vents.keys() | venting.unreached | venting.sealed
     found: dict[bool, list[Point]] = {True: [], False: []}
+    others: list[Point] = []
     lowest = np.fmin.reduce(ground.service.heads)
     for site in sites.all:
         summit = Summit(network, point_at(network, site.spot))
         if site.pump is not None or site.type == "release" or summit.point in settled:
             continue
+        others += [summit.point] * (site.required and not site.existing)
         if not network.pressure_at(summit.point, lowest) < -SLACK:
             continue
         brow = site.cause in ("summit", "grade break") and ground.mains[site.spot.link]
@@ -96,7 +98,9 @@ def _wanted(venting: Venting, ground: MainsGround, sites: ValveSites) -> list[Po
                 venting.sealed.add(summit.point)
             else:
                 found[site.cause == "summit"].append(summit.point)
-    return found[True] or found[False]
+    # Once air is in, the rest can act too, and the design must rest on the schedule's own state.
+    others = [p for p in others if p not in venting.sealed] * venting.period.has_air
+    return found[True] or found[False] or others
 
 
 def _take_back(venting: Venting, states: Sequence[SteadyState]) -> bool:

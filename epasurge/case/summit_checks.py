@@ -13,7 +13,7 @@ from epasurge.case.vents import with_vents
 from epasurge.errors import SolverError
 from epasurge.findings import Notes, Text
 from epasurge.network.frozen import freeze
-from epasurge.network.model import Network, Point, Vent
+from epasurge.network.model import Network, PipePoint, Point, Vent
 from epasurge.network.steady import SLACK, Flaw, SteadyState
 
 _MOST_IN_A_ROW = 8
@@ -27,12 +27,29 @@ def again(state: SteadyState, vents: Sequence[Vent]) -> SteadyState | None:
     return None
 
 
+def _air_arrives(summit: Summit, state: SteadyState) -> bool:
+    """Whether the pipe that brings its water is already part-full."""
+    point, links = summit.point, summit.network.links
+    for link, near, far in state.part_full:
+        forwards = state.flow[link] > 0
+        if isinstance(point, PipePoint):
+            top = near if forwards else far
+            if link == point.link and near <= point.distance <= far and point.distance != top:
+                return True
+        elif state.flow[link] and point == (links.end if forwards else links.start)[link]:
+            if far == links.length[link] if forwards else near == 0:
+                return True
+    return False
+
+
 def _open_vents(state: SteadyState) -> list[Summit]:
     """Those that water passes at no pressure, the highest first."""
     network = state.network
     points: list[Point] = [vent.point for vent in network.vents or ()]
     summits = [Summit(network, point) for point in points]
-    found = [summit for summit in summits if summit.is_open(state)]
+    found = [
+        summit for summit in summits if summit.is_open(state) and not _air_arrives(summit, state)
+    ]
     for valve in state.summit_valves:
         inlet, outlet = int(network.links.start[valve]), int(network.links.end[valve])
         if outlet in state.vented_nodes and inlet not in points:
