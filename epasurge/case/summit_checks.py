@@ -30,16 +30,16 @@ def again(state: SteadyState, vents: Sequence[Vent]) -> SteadyState | None:
 def _air_arrives(summit: Summit, state: SteadyState) -> bool:
     """Whether the pipe that brings its water is already part-full."""
     point, links = summit.point, summit.network.links
+    arriving = []
     for link, near, far in state.part_full:
         forwards = state.flow[link] > 0
+        top, foot = (near, far) if forwards else (far, near)
         if isinstance(point, PipePoint):
-            top = near if forwards else far
             if link == point.link and near <= point.distance <= far and point.distance != top:
                 return True
-        elif state.flow[link] and point == (links.end if forwards else links.start)[link]:
-            if far == links.length[link] if forwards else near == 0:
-                return True
-    return False
+        elif state.flow[link] and foot == links.length[link] * forwards:
+            arriving.append(int((links.end if forwards else links.start)[link]))
+    return point in arriving
 
 
 def _open_vents(state: SteadyState) -> list[Summit]:
