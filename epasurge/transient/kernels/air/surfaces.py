@@ -253,8 +253,8 @@ def _pass_vertices(air: Air, time: float) -> None:
             reach.flow += away(reach, w) * excess / state.time_step
             state.water_made += excess
         else:
+            # Any water that is left waits for the next pass, so that air first gets through it.
             uncover(air, w, vertices[beyond(reach, w)].pocket, air.surfaces[k], time)
-            pour_spills(air, time)
 
 
 @inlined
