@@ -90,7 +90,7 @@ def _worst_vacuum(case: Case, judged: Judged) -> Vacuum:
     # A pocket has one pressure all along it, and its top is where a valve belongs.
     worst = np.flatnonzero(badness >= badness.max() - _SAME_VACUUM)
     k = int(worst[envelope.elevation[worst].argmax()])
-    spot = PipePoint(int(envelope.link[k]), float(envelope.distance[k]))
+    spot = judged.main.spot(int(envelope.link[k]), float(envelope.distance[k]))
     allowed = float(wall_floors(case)[spot.link])
     return Vacuum(
         place_name(case.network, spot),

@@ -14,7 +14,7 @@ from epasurge.filling.isolated_main import IsolatedMain
 from epasurge.filling.laying import LaidMain, bare_topology, lay_main
 from epasurge.filling.outcome import Judged, judge_passage
 from epasurge.filling.stepping import Passage, run_to_rest
-from epasurge.filling.supply import SupplyHead, InletThrottle, open_into, rest_of_network
+from epasurge.filling.supply import InletThrottle, SupplyHead, open_into, rest_of_network
 from epasurge.filling.time_steps import Times, choose_step, time_allowed
 from epasurge.filling.trapped_air import AirLeft, air_left, note_trapped_air
 from epasurge.findings import Notes

@@ -13,6 +13,8 @@ from epasurge.network.model import Floats, Mask, Network, PipePoint
 from epasurge.network.routes import Route
 from epasurge.physics.water import bore_area
 
+AT_THE_END = 0.01
+
 
 def spread_from(network: Network, through: Mask, origin: int) -> tuple[dict[int, float], list[int]]:
     """The distance to each node, and the links that are reached. Open water is not passed."""
@@ -73,6 +75,12 @@ class IsolatedMain:
         """Whether the link's own direction is away from the origin."""
         links = self.network.links
         return self.distances[int(links.start[link])] <= self.distances[int(links.end[link])]
+
+    def spot(self, link: int, distance: float) -> PipePoint:
+        """A point that is next to a node is that node."""
+        length = float(self.network.links.length[link])
+        ends = [end for end in (0.0, length) if abs(distance - end) < AT_THE_END]
+        return PipePoint(link, ends[0] if ends else distance)
 
     def distance_to(self, spot: PipePoint) -> float:
         links = self.network.links

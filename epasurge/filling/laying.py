@@ -10,7 +10,7 @@ import numpy as np
 from epasurge.airvalves.sites import level_at, spot_at
 from epasurge.case.case import Case, Place
 from epasurge.case.ratings import pipe_ratings
-from epasurge.filling.isolated_main import IsolatedMain
+from epasurge.filling.isolated_main import AT_THE_END, IsolatedMain
 from epasurge.findings import Notes
 from epasurge.network.model import LinkKind, PipePoint
 from epasurge.physics.water import loss_resistance
@@ -19,8 +19,6 @@ from epasurge.transient.setup.initial_state import balanced_state
 from epasurge.transient.setup.pipes import pipe_resistance, wave_speeds
 from epasurge.transient.setup.topology import Connector, Site, Span, Topology
 from epasurge.transient.setup.valves import fit_valve
-
-_AT_THE_END = 0.01
 
 
 @dataclass
@@ -121,9 +119,9 @@ class _Layer:
             topology.connectors.append(Connector(link, start, cuts[0][1], 0.0, area, one_way=True))
         for name, distance in sorted(stops.items(), key=lambda stop: stop[1]):
             spot = PipePoint(link, distance)
-            if distance < _AT_THE_END or distance > length - _AT_THE_END:
-                site = start if distance < _AT_THE_END else end
-            elif distance - cuts[-1][0] < _AT_THE_END:
+            if distance < AT_THE_END or distance > length - AT_THE_END:
+                site = start if distance < AT_THE_END else end
+            elif distance - cuts[-1][0] < AT_THE_END:
                 site = cuts[-1][1]
             else:
                 site = self._site(name, level_at(self._network, spot))

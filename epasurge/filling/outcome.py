@@ -100,9 +100,11 @@ def _valve_duties(passage: Passage, notes: Notes) -> list[ValveDuty]:
                 shut_velocity=(
                     abs(valve["shut_flow"]) / network.links.area[spot.link] if is_shut else math.nan
                 ),
-                slam=float(max(valve["hardest"], valve["spike"])) if is_shut else math.nan,
+                slam=round(float(max(valve["hardest"], valve["spike"])), 2)
+                if is_shut
+                else math.nan,
                 air_out=float(valve["air_out"]) / FREE_AIR_DENSITY,
-                differential=float(valve["highest"]),
+                differential=round(float(valve["highest"]), 0),
                 opened_at=float(times[drawing.argmax()]) if drawing.any() else math.nan,
                 air_in=float(valve["air_in"]) / FREE_AIR_DENSITY,
                 inflow=float(valve["inflow_max"]) / FREE_AIR_DENSITY,

@@ -56,14 +56,15 @@ def _pool(passage: Passage, stretches: list[tuple[int, float, float]]) -> WaterL
     moments = list(range(-max(len(passage.glimpses) // 10, 1), 0))  # the water may still sway
     distance, heads = heads_along(passage, link, moments)
     head = float(np.interp(along, distance, heads.mean(axis=0)))
+    spot = passage.laid.main.spot(link, along)
     return WaterLeft(
-        place_name(network, PipePoint(link, along)),
-        PipePoint(link, along),
+        place_name(network, spot),
+        spot,
         elevation,
         level,
         sum((far - near) * float(network.links.area[k]) for k, near, far in stretches),
         sum(far - near for _, near, far in stretches),
-        max(level - head, 0.0),
+        round(max(level - head, 0.0), 2),
     )
 
 

@@ -26,7 +26,6 @@ _CLEARING = {
 }
 _SPECK = 1e-4
 _TOO_MUCH_AIR, _TOO_MUCH_HEAD = 0.01, 1.0
-_AT_THE_END = 0.01
 
 
 @dataclass(frozen=True)
@@ -77,12 +76,6 @@ def _descent(main: IsolatedMain, spot: PipePoint) -> Iterator[tuple[int, float]]
         along = 0.0 if links.start[link] == node else float(links.length[link])
 
 
-def _snapped(main: IsolatedMain, link: int, distance: float) -> PipePoint:
-    length = float(main.network.links.length[link])
-    ends = [end for end in (0.0, length) if abs(distance - end) < _AT_THE_END]
-    return PipePoint(link, ends[0] if ends else distance)
-
-
 def _venting_sites(passage: Passage) -> set[str]:
     assembly = passage.assembly
     return {
@@ -101,7 +94,7 @@ def air_left(case: Case, passage: Passage) -> list[AirLeft]:
     for pocket in state.pockets:
         if not main.chosen[pocket.link] or pocket.volume < _SPECK * main.volume:
             continue
-        spot = _snapped(main, pocket.link, pocket.distance)
+        spot = main.spot(pocket.link, pocket.distance)
         slopes = [
             (
                 main.service.greatest(link, _forwards(main, link)) / float(links.area[link]),

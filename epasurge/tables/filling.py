@@ -42,7 +42,9 @@ def _series(judged: Judged, flow: Floats, air_pressure: Floats) -> ResultTable:
     names = [laid.topology.sites[site].name for site in sites]
     heads = pd.DataFrame(passage.history("site_heads")[:, sites], columns=names)
     flows = passage.history("valve_flows")[:, [valve.row for valve in judged.valves]]
-    by_place = pd.DataFrame(flows.T, [v.name for v in judged.valves]).groupby(level=0).sum().T
+    by_place = (
+        pd.DataFrame(flows.T, [v.name for v in judged.valves]).groupby(level=0, sort=False).sum().T
+    )
     times = passage.history("time")
     plain = layout.SERIES.of_columns(
         {

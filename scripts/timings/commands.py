@@ -48,6 +48,8 @@ def report(folder: Path, networks: Path | None) -> str:
     rows = {"The first `surge` ever, which compiles": wall_seconds(COMMANDS[1], folder)}
     wall_seconds("airvalves hilltown --no-report", folder)
     shutil.copy(folder / "out" / "air_valves.toml", folder)
+    first = "fill air_valves.toml --no-search --no-report"
+    rows["The first `fill` ever, which compiles"] = wall_seconds(first, folder)
     rows |= {f"`{command}`": wall_seconds(command, folder) for command in COMMANDS}
     size = (folder / "out" / "report.html").stat().st_size / 1e6
     return (
