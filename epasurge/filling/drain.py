@@ -11,6 +11,7 @@ from epasurge.airvalves.sites import place_name
 from epasurge.case.case import Case
 from epasurge.errors import InputError
 from epasurge.filling.choosing import main_to_drain
+from epasurge.filling.hanging_water import HangingWatch
 from epasurge.filling.laying import LaidMain, bare_topology, lay_main
 from epasurge.filling.outcome import Judged, judge_passage, note_common
 from epasurge.filling.pools import WaterLeft, water_left
@@ -137,7 +138,11 @@ def drain_main(case: Case, progress: Progress = no_progress) -> Draining:
     step, duration = given_times(case.study, case.study.drain)
     step = step or choose_step(laid, expected)
     longest = time_allowed(laid, step, expected, duration, "drain")
-    passage = run_to_rest(laid, [opening], step, expected, longest, progress, "Draining the main")
+    watch, stage = HangingWatch(main), "Draining the main"
+    passage = run_to_rest(
+        laid, [opening], step, expected, longest, progress, stage, at_each_look=watch.look
+    )
+    watch.close(passage.assembly, notes)
     judged = judge_passage(passage, "drain")
     notes.extend(judged.notes)
     pools = water_left(passage) if passage.ending == "settled" else []

@@ -17,6 +17,7 @@ from epasurge.findings import Notes
 from epasurge.progress import Progress, no_progress
 from epasurge.transient.results.limits import PIPE_FLOOR
 
+REBOUNDS = "slam_rebounds"
 _SLOWED = 1.25
 
 
@@ -78,7 +79,7 @@ def _note_rebound(run: FillRun, safe_rate: SafeRate | None, notes: Notes) -> Non
     if (slam := max(slams, default=0.0)) > min(allowed, -PIPE_FLOOR):
         notes.add(
             "warning",
-            "slam_rebounds",
+            REBOUNDS,
             (),
             "A slam of {slam:length} comes back as brief pulses of vacuum. A step shorter than "
             "{step:time} finds them deeper, which may change the verdict and the safe flow. If the "

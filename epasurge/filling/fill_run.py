@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ from epasurge.filling.friction import VelocityMeter, refit_friction
 from epasurge.filling.isolated_main import IsolatedMain
 from epasurge.filling.laying import LaidMain, bare_topology, lay_main
 from epasurge.filling.outcome import Judged, judge_passage
-from epasurge.filling.stepping import Passage, run_to_rest
+from epasurge.filling.stepping import Look, Passage, run_to_rest
 from epasurge.filling.supply import InletThrottle, SupplyHead, open_into, rest_of_network
 from epasurge.filling.time_steps import Times, choose_step, time_allowed
 from epasurge.filling.trapped_air import AirLeft, air_left, note_trapped_air
@@ -23,7 +22,6 @@ from epasurge.physics.air_pockets import wallingford_velocity
 from epasurge.progress import Progress
 from epasurge.transient.setup.open_ends import make_outfall
 from epasurge.transient.setup.schedules import Timeline
-from epasurge.transient.solver.assembly import Assembly
 
 STALLED, TOO_FAST = "filling_stalls", "air_carried_down"
 _STAGE = "Filling the main"
@@ -124,7 +122,7 @@ def _run(
     times: Times,
     progress: Progress,
     stage: str,
-    at_each_look: Callable[[Assembly], None] | None = None,
+    at_each_look: Look | None = None,
 ) -> Passage:
     laid.topology.air_exponent = laid.topology.case.study.fill.polytropic_exponent
     _let_out_at_tanks(laid)

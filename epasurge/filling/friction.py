@@ -19,7 +19,7 @@ class VelocityMeter:
     def __init__(self, links: int) -> None:
         self._squares, self._cubes = np.zeros((2, links))
 
-    def read(self, assembly: Assembly) -> None:
+    def read(self, assembly: Assembly, *_: object) -> None:
         grid, areas = assembly.grid, assembly.topology.case.network.links.area
         points = np.flatnonzero(grid.link >= 0)
         link = grid.link[points]

@@ -20,7 +20,7 @@ RunAtFlow = Callable[[float, float | None], FillRun]
 """A filling at a flow, with a time step or with the usual one."""
 _FASTEST = 2.0
 _SLOWEST = 0.05
-_FIRST_DROP, _CLOSE_ENOUGH = 1.5, 1.25
+_FIRST_DROP, _CLOSE_ENOUGH = 1.5, 4 / 3
 _OBSTACLES = {
     TRAPPED: "The trapped air must first have a way out.",
     STALLED: "The supply must first reach the end of the main.",

@@ -21,6 +21,8 @@ from epasurge.transient.solver.threads import driver
 from epasurge.transient.solver.time_loop import failure
 
 Ending = Literal["settled", "out of time", "lost"]
+Look = Callable[[Assembly, AirState, float], None]
+"""It is given the run, its air and the time."""
 _LOOKS = 400
 """In the expected time. A longer run looks less often."""
 _WINDOW = 0.02
@@ -134,7 +136,7 @@ def run_to_rest(
     progress: Progress,
     stage: str,
     inlet: int = -1,
-    at_each_look: Callable[[Assembly], None] | None = None,
+    at_each_look: Look | None = None,
 ) -> Passage:
     """`inlet` is the connector whose flow is kept. `expected` only sets how often to look."""
     topology, main = laid.topology, laid.main
@@ -164,6 +166,6 @@ def run_to_rest(
             elif len(totals) % 4 == 0 and _is_still(np.array(totals), window, allowed):
                 ending = "settled"
             if at_each_look:
-                at_each_look(assembly)
+                at_each_look(assembly, state, now.time)
             progress(stage, abs(now.water - glimpses[0].water) / main.volume)
     return Passage(laid, assembly, glimpses, state, own, ending)

@@ -136,7 +136,7 @@ class InletThrottle:
         knee = flow * (1 - (min(max(self._drop, least), whole) - least) / (2 * whole))
         return np.array([[-knee, -least], [0, 0], [knee, least], [knee + flow, least + 2 * whole]])
 
-    def trim(self, assembly: Assembly) -> None:
+    def trim(self, assembly: Assembly, *_: object) -> None:
         clusters = assembly.system.clusters
         link = clusters.links[assembly.ordering.link_row[self.opening.target]]
         drop = self._supply.head - float(assembly.system.junctions.head[link["end"]])

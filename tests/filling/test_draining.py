@@ -87,6 +87,19 @@ def test_a_main_that_no_air_can_enter_holds_its_water(model):
     assert result.summary["water_m3"] == pytest.approx(200 * BORE * 10.16 / 20, rel=0.03)
 
 
+def test_air_that_enters_under_a_shut_top_is_not_taken_for_a_surge(model):
+    path = model(
+        junctions="TOP 30 0 | MID 15 0 | LOW 0 5",
+        reservoirs="R 60",
+        pipes="FEED R TOP 20 200 130 | A TOP MID 200 200 130 | B MID LOW 200 200 130",
+    )
+    result = drain(path, [valve("MID")], pipes=["A", "B"])
+    assert finding(result, "air_under_water")["element"].startswith("A@")
+    assert result.summary["pressure_max_m"] == pytest.approx(30, abs=0.5)  # the static pressure
+    assert "Let air in at TOP" in result.summary["actions"][0]
+    assert drain(path, [valve("MID")], pipes=["A", "B"], vents=["TOP"]).verdict == "pass"
+
+
 def test_a_thin_wall_fails_under_a_vacuum_that_a_thick_one_bears(model):
     path = model(**DIPS)
 

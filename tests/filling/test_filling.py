@@ -63,6 +63,7 @@ def test_the_valve_at_a_shut_end_slams_as_joukowsky_says(model):
     # The supply stops at its own 40 m, so only the stopped column can add to that.
     assert 40 <= result.summary["pressure_max_m"] <= 40 + 1.05 * 1000 * 0.3 / G
     assert (result.verdict, len(result.air_pockets)) == ("pass", 0)
+    assert "slam_rebounds" in codes(result, "warning")
 
 
 def test_air_at_a_shut_end_is_squeezed_to_the_supplys_pressure(model):

@@ -9,8 +9,9 @@ import pandas as pd
 
 from epasurge.columns import ResultColumn
 from epasurge.filling.drain import HELD, LEFT, Draining
-from epasurge.filling.fill import Filling
+from epasurge.filling.fill import REBOUNDS, Filling
 from epasurge.filling.fill_run import STALLED, TOO_FAST
+from epasurge.filling.hanging_water import UNDER_WATER
 from epasurge.filling.long_section import WaterSection
 from epasurge.filling.outcome import TOO_HIGH, TOO_LOW, UNFINISHED, Judged
 from epasurge.filling.supply import inlet_level
@@ -125,7 +126,10 @@ def _fill_time(filling: Filling) -> Text:
 def _slam(filling: Filling) -> Text:
     judged = filling.run.judged
     low, high = judged.judgement.pressures
-    pressures = Text("Pressures run from {low:pressure} to {high:pressure}.", low=low, high=high)
+    doubt = " A shorter time_step finds a deeper vacuum." * bool(_found(filling.notes, REBOUNDS))
+    pressures = Text(
+        "Pressures run from {low:pressure} to {high:pressure}." + doubt, low=low, high=high
+    )
     if not (shut := [valve for valve in judged.valves if valve.slam >= 0]):
         valves = "Water shuts no air valve." if judged.valves else "The main has no air valve."
         return Text("{pressures} {valves}", pressures=pressures, valves=valves)
@@ -136,7 +140,7 @@ def _slam(filling: Filling) -> Text:
     return Text(
         "{pressures} The hardest slam is {slam:length}, as the valve at {name} shuts at "
         "{velocity:velocity} after {time:span}."
-        + " That rests on an assumed wave_speed."
+        + " The slam rests on an assumed wave_speed."
         * bool(guessed),
         pressures=pressures,
         slam=worst.slam,
@@ -311,7 +315,7 @@ def _left(draining: Draining) -> list[Text]:
 
 def _drain_actions(draining: Draining) -> list[Action]:
     notes, actions = draining.notes, _stopped_actions(draining.judged)
-    if _found(notes, TOO_LOW, HELD):
+    if _found(notes, TOO_LOW, HELD, UNDER_WATER):
         has_valve = any(v.name == draining.vacuum.name and v.inflow for v in draining.judged.valves)
         words = (
             "Give the air valve at {name} a larger inflow, or open the washout less."
