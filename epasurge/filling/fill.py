@@ -82,7 +82,7 @@ def _note_rebound(run: FillRun, safe_rate: SafeRate | None, notes: Notes) -> Non
             REBOUNDS,
             (),
             "A slam of {slam:length} comes back as brief pulses of vacuum. A step shorter than "
-            "{step:time} finds them deeper, which may change the verdict and the safe flow. If the "
+            "{step:time} may find them deeper, and change the verdict or the safe flow. If the "
             "wall is thin, or dirty water could leak in, give a shorter time_step under [fill].",
             slam=slam,
             step=run.judged.passage.time_step,

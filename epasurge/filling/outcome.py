@@ -9,6 +9,7 @@ import numpy as np
 
 from epasurge.airvalves.sites import level_at
 from epasurge.case.case import Case
+from epasurge.case.reservoirs import assume_reservoir_pipes, guessed_reservoirs
 from epasurge.filling.isolated_main import IsolatedMain
 from epasurge.filling.laying import air_valves_on, note_other_devices
 from epasurge.filling.stepping import Passage
@@ -206,6 +207,8 @@ def note_common(case: Case, judged: Judged, notes: Notes) -> None:
             speed=max(speeds),
             pipes=int(unknown.sum()),
         )
+    if not main.distances.keys().isdisjoint(guessed_reservoirs(case.network).tolist()):
+        assume_reservoir_pipes(case.network, notes)
     note_other_devices(case, main, notes)
     notes.assume(
         "The main is {pipes:@pipe}. Its customers and its other branches are shut off.",

@@ -25,9 +25,12 @@ Look = Callable[[Assembly, AirState, float], None]
 """It is given the run, its air and the time."""
 _LOOKS = 400
 """In the expected time. A longer run looks less often."""
-_WINDOW = 0.02
+_WINDOWS = (0.02, 0.1)
+"""Shares of the run. The longer one is for a slow swing, as of water on trapped air."""
 _STILL = 1e-4
 """The share of the main's volume by which water or air may change in a window, and be at rest."""
+_SMALL_SWING = 100
+"""The water may still swing by this many times as much."""
 _STILL_HEAD = 0.05
 _ROUND_TRIPS = 10
 
@@ -120,6 +123,8 @@ def _is_still(totals: Floats, window: float, allowed: Floats) -> bool:
     if not edges[0] or not np.diff(edges).all():
         return False
     means = np.add.reduceat(totals[edges[0] :, 1:], edges[:-1] - edges[0]) / np.diff(edges)[:, None]
+    if np.ptp(totals[edges[0] :, 1]) > _SMALL_SWING * allowed[0]:
+        return False
     # Over a swing that the windows do not fit, the means differ by a small part of its size.
     recent = totals[edges[0] :, 1:]
     swing = np.abs(np.diff(recent, axis=0)).sum(axis=0) - np.abs(recent[-1] - recent[0])
@@ -160,10 +165,12 @@ def run_to_rest(
             state = AirState.read(assembly)
             glimpses.append(now := _glimpse(assembly, state, own, main.volume, done, inlet))
             totals.append(_totals(now))
-            window = max(_WINDOW * span, least / 3)
+            windows = (max(share * span, least / 3) for share in _WINDOWS)
             if state.lost:
                 ending = "lost"
-            elif len(totals) % 4 == 0 and _is_still(np.array(totals), window, allowed):
+            elif len(totals) % 4 == 0 and any(
+                _is_still(np.array(totals), window, allowed) for window in windows
+            ):
                 ending = "settled"
             if at_each_look:
                 at_each_look(assembly, state, now.time)

@@ -52,6 +52,18 @@ def test_trapped_air_peaks_as_a_rigid_column_says(compare, model, step):
     assert "run_unfinished" in codes(result, "error")
 
 
+def test_water_that_swings_on_trapped_air_counts_as_at_rest_once_the_swing_is_small(model):
+    path = model(
+        junctions="IN 0 0 | END 0 0",
+        reservoirs="R 30",
+        pipes="FULL R IN 400 300 130 | EMPTY IN END 100 300 130",
+    )
+    result = fill(path, flow="supply", time_step=0.02)
+    share = (ATMOSPHERE / (ATMOSPHERE + 30)) ** (1 / 1.2)
+    assert result.summary["air_m3"] == pytest.approx(share * 100 * area(0.3), rel=0.02)
+    assert codes(result, "error") == {"air_trapped"}
+
+
 def test_the_valve_at_a_shut_end_slams_as_joukowsky_says(model):
     result = fill(model(**CLIMB), [valve("END")], flow=0.3 * BORE)
     (row,) = result.air_valves.itertuples()

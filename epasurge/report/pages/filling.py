@@ -108,6 +108,8 @@ def _fill_time(filling: Filling) -> Text:
     if judged.passage.ending != "settled":
         return _unfinished(judged, "filling")
     rate = "at {flow:flow} ({velocity:velocity})" if run.flow else "from the open supply"
+    if main.route.nodes[0] != main.origin:
+        rate = "through {inlet} " + rate
     share = judged.passage.glimpses[-1].water / main.volume
     ending = " stops after {time:span}" if run.stalled else " takes {time:span}"
     ending += ", and leaves it {share:slope} full" * (share < _FULL)
@@ -116,6 +118,7 @@ def _fill_time(filling: Filling) -> Text:
         main=main.route.name,
         length=main.length,
         volume=main.volume,
+        inlet=main.network.nodes.ids[main.origin],
         flow=run.flow,
         velocity=(run.flow or 0.0) / main.first_area,
         time=judged.time,
@@ -126,7 +129,7 @@ def _fill_time(filling: Filling) -> Text:
 def _slam(filling: Filling) -> Text:
     judged = filling.run.judged
     low, high = judged.judgement.pressures
-    doubt = " A shorter time_step finds a deeper vacuum." * bool(_found(filling.notes, REBOUNDS))
+    doubt = " A shorter time_step may find a deeper vacuum." * bool(_found(filling.notes, REBOUNDS))
     pressures = Text(
         "Pressures run from {low:pressure} to {high:pressure}." + doubt, low=low, high=high
     )
