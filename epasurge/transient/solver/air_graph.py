@@ -11,14 +11,14 @@ from scipy.sparse.csgraph import connected_components
 
 from epasurge.network.model import Floats, Ints, Mask
 from epasurge.physics.water import GRAVITY
-from epasurge.transient.compiling import Arena, Records, records
+from epasurge.transient.compiling import Arena, Record, Records, records
 from epasurge.transient.devices.node.air_valve import volume_of_air
 from epasurge.transient.kernels.air import tables
 from epasurge.transient.kernels.air.tables import WET, Air
 from epasurge.transient.kernels.clusters import SHUT
 from epasurge.transient.kernels.nodes import Junctions
 from epasurge.transient.setup.pipes import DEFAULT_WAVE_SPEED
-from epasurge.transient.setup.topology import Connector, Span, Topology
+from epasurge.transient.setup.topology import Connector, Site, Span, Topology
 from epasurge.transient.solver.grid import Grid
 from epasurge.transient.solver.mounting import Mounted
 from epasurge.transient.solver.ordering import Ordering
@@ -131,26 +131,34 @@ def _link_reaches(
         link_resistance=links.resistance,
         is_shut=links.opening <= SHUT,
     )
-    for k, connector in enumerate(topology.connectors):
-        if sites[connector.start].has_air and sites[connector.end].has_air:
-            reaches[k].link_offset = 0.0
-    for reach, span in zip(reaches[len(topology.connectors) :], lumped, strict=True):
-        reach.capacity, ends = span.area * span.length, (sites[span.start], sites[span.end])
-        section = topology.case.network.section(span.link)
-        own = np.interp([span.near, span.far], section.distance, section.elevation)
-        low, high = (
-            z if s.fixed or s.area else s.elevation for z, s in zip(own, ends, strict=True)
-        )
-        reach.elevation_a, reach.elevation_b = low, high
-        if span.water == "full" or not (ends[0].has_air or ends[1].has_air):
-            continue
-        reach.link_offset, reach.void = 0.0, reach.capacity
-        if span.water == "part" and ends[0].has_air != ends[1].has_air:
-            loss = span.resistance * span.flow * abs(span.flow)
-            level = ends[0].head - loss if ends[1].has_air else ends[1].head + loss
-            low, high = (low, high) if ends[1].has_air else (high, low)
-            reach.void *= 1 - np.clip((level - low) / (high - low), 0, 1) if high > low else 0.0
+    for reach, piece in zip(reaches, [*topology.connectors, *lumped], strict=True):
+        ends = (sites[piece.start], sites[piece.end])
+        is_open_water = [site.fixed or site.area > 0 for site in ends]
+        if isinstance(piece, Span):
+            section = topology.case.network.section(piece.link)
+            own = np.interp([piece.near, piece.far], section.distance, section.elevation)
+            levels = np.where(is_open_water, own, [site.elevation for site in ends])
+            reach.capacity, (reach.elevation_a, reach.elevation_b) = piece.area * piece.length, levels
+        elif not (piece.pump_model or any(is_open_water)):
+            # A valve between two levels is a vertical pipe, so that a surface never jumps.
+            reach.capacity = piece.area * abs(ends[0].elevation - ends[1].elevation)
+        if any(site.has_air for site in ends):
+            _start_link(reach, piece, ends)
     return reaches
+
+
+def _start_link(reach: Record, piece: Span | Connector, ends: tuple[Site, Site]) -> None:
+    """With air at one end or both, its drop of head is not its own loss."""
+    water = getattr(piece, "water", "part" if reach.capacity and not reach.is_shut else "full")
+    if water == "none" or (ends[0].has_air and ends[1].has_air):
+        reach.link_offset, reach.void = 0.0, reach.capacity
+    elif water == "part":
+        loss = reach.friction * piece.flow * abs(piece.flow)
+        level = ends[0].head - loss if ends[1].has_air else ends[1].head + loss
+        wet, dry = (reach.elevation_a, reach.elevation_b)[:: 1 if ends[1].has_air else -1]
+        if dry > wet and level < dry:
+            reach.link_offset = 0.0
+            reach.void = reach.capacity * min((dry - level) / (dry - wet), 1.0)
 
 
 def _ranges(owners: Ints, count: int) -> tuple[Ints, Ints, Ints]:

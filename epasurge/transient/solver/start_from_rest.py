@@ -212,6 +212,10 @@ def bring_to_rest(topology: Topology, notes: Notes, progress: Progress) -> tuple
     first = min(event.span for event in started_from_rest(topology.case.study.events).values())
     for zone in zones:
         _open_with_pumps(topology, zone, first, rest)
+    if any(_flows_through(topology, zone) for zone in zones):  # to the demands that are now shut
+        settle(topology, topology.connectors, progress)
+        zones = priming.drained_zones(topology)
+    for zone in zones:
         has_air |= priming.let_drain(topology, zone)
     _note_air(topology, has_air, notes)
     priming.note_priming(topology, notes)
