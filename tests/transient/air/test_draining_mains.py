@@ -243,3 +243,11 @@ def test_a_vacuum_that_comes_late_in_a_drain_down_is_not_missed(model, duration,
     assert codes(one, "error") == {code}
     assert code != "drains_to_vacuum" or "will be -5 m" in finding(one, code)["message"]
     assert both.verdict == "pass"
+
+
+def test_a_check_valve_on_the_dry_leg_passes_the_stream_and_does_not_slam(model):
+    path = model(**MAIN | {"pipes": MAIN["pipes"].replace("990 300 130", "990 300 130 0 CV")})
+    result = simulate_surge(path, {"air_valves": [air_valve()], "run": run(60)})
+    assert movement(result) < 1e-3
+    assert "slam_likely" not in codes(result)
+    assert not result.check_valves.deceleration_m_s2.any()

@@ -26,4 +26,5 @@ def act_in_links(
     for k in range(first, last):
         slot = devices.slots[k]
         link = links[slot.link]
-        _act(devices, slot.kind, slot.row, link, nodes[link.start], nodes[link.end], time)
+        if not link.is_dry:
+            _act(devices, slot.kind, slot.row, link, nodes[link.start], nodes[link.end], time)

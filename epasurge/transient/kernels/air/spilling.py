@@ -166,6 +166,8 @@ def _run_down(air: Air, v: int, r: int, count: int, volume: float) -> None:
             _join(air, r, volume)
             return
         reach.flow += sign * flow
+        if reach.link >= 0:
+            air.links[reach.link].flow += sign * flow
         count -= 1
         if vertex.node < 0:  # a pipe's reaches are in order
             air.flow[state.row, vertex.point] += sign * flow
