@@ -114,7 +114,8 @@ def note_unreached(states: Sequence[SteadyState], notes: Notes) -> None:
     first: dict[Point, SteadyState] = {}
     for state in states:
         for point in state.unreached if state.sound else ():
-            first.setdefault(point, state)
+            if not Summit(state.network, point).outlets(state):  # it may feed another branch
+                first.setdefault(point, state)
     summits = sorted((Summit(s.network, p) for p, s in first.items()), key=lambda s: -s.level)
     never = [summit for summit in summits if not any(map(summit.outlets, states))]
     for chosen in (never, [summit for summit in summits if summit not in never]):

@@ -14,7 +14,7 @@ from epasurge.transient.compiling import (
 )
 from epasurge.transient.devices.link import LinkDevices, act_in_links
 from epasurge.transient.devices.node import NodeDevices
-from epasurge.transient.kernels.air.tables import Air
+from epasurge.transient.kernels.air.tables import AirGraph
 from epasurge.transient.kernels.cavities import apply_dvcm, moc_interior_dgcm, near_cavities
 from epasurge.transient.kernels.clusters import Clusters, solve_cluster
 from epasurge.transient.kernels.creep import Creep, apply_creep
@@ -79,7 +79,7 @@ class System(NamedTuple):
     pumps: Pumps
     devices: NodeDevices
     link_devices: LinkDevices
-    air: Air
+    air: AirGraph
     """The compiled loops are given `None` here, since only one of them needs it."""
     timelines: Timelines
     arena: Floats

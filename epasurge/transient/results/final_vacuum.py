@@ -2,61 +2,47 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from epasurge.findings import Notes
-from epasurge.transient.kernels.clusters import SHUT
+from epasurge.network.model import Mask
 from epasurge.transient.results.limits import PIPE_FLOOR, wall_floors
+from epasurge.transient.setup.resting_pipes import Piece, RestingPipes
 from epasurge.transient.setup.steady_air import admitting_sites
-from epasurge.transient.setup.still_water import Piece, StillWater
 from epasurge.transient.setup.topology import Span
+from epasurge.transient.solver.air_watch import pipes_at_the_end
 from epasurge.transient.solver.assembly import Assembly
 
 DRAINS_TO_VACUUM = "drains_to_vacuum"
 _FELT = 0.01
 
 
-def _at_the_end(assembly: Assembly) -> StillWater:
-    topology, system = assembly.topology, assembly.system
-    openings = system.clusters.links.opening[assembly.ordering.link_row]
-    connectors = [
-        replace(connector, opening=float(opening > SHUT))
-        for connector, opening in zip(topology.connectors, openings.tolist(), strict=False)
-    ]
-    pumps, now = system.pumps.state, topology.last_change + system.time_step
-    stopped = {
-        connectors[k].link
-        for k, row in assembly.pump_row.items()
-        if pumps.trip_time[row] <= now or pumps.drive_speed[row] == 0
-    }
-    return StillWater(replace(topology, connectors=connectors), stopped)
+def _with_air(water: RestingPipes, span: Span, site: int, level: float) -> Mask:
+    """The points of its profile that air from `site` reaches: down to the water, or to a sag."""
+    way = slice(None, None, 1 if site == span.start else -1)
+    elevation = water.profile(span)[1][way]
+    under_water = elevation - np.minimum.accumulate(elevation) > np.sqrt(4 * span.area / np.pi)
+    return np.asarray(np.logical_and.accumulate((elevation >= level) & ~under_water)[way])
 
 
-def _aired(water: StillWater, levels: dict[int, float], vents: set[int]) -> set[int]:
-    """Air from a valve fills the pipes for as far as they stand above the water."""
-
+def _aired(water: RestingPipes, levels: dict[int, float], vents: set[int]) -> set[int]:
     def is_dry(site: int) -> bool:
         return levels.get(site, np.inf) <= water.sites[site].elevation
 
     def enters(piece: Piece, site: int, other: int) -> bool:
-        dips = isinstance(piece, Span) and water.profile(piece)[1].min() < levels.get(other, np.inf)
-        return is_dry(other) and not dips
+        if not is_dry(other) or not isinstance(piece, Span):
+            return is_dry(other)
+        return bool(_with_air(water, piece, site, levels[other]).all())
 
     return water.spread(filter(is_dry, vents), enters)
 
 
-def _note_zone(water: StillWater, zone: set[int], notes: Notes) -> None:
+def _note_zone(water: RestingPipes, zone: set[int], notes: Notes) -> None:
     """Only where one water level decides it, and no pump feeds it."""
     case = water.topology.case
-    border = [(piece, k) for own in zone for piece, k in water.at[own] if k not in zone]
-    ways = {k for piece, k in border if water.is_open(piece, piece.start + piece.end - k)}
-    feeds = {k for piece, k in border if water.is_open(piece, k)}
-    if len(ways | feeds) > 1 or any(
-        getattr(piece, "pump_model", None) and water.is_open(piece, piece.start)
-        for piece, _ in border
-    ):
+    outlets, feeds = water.border(zone)
+    is_pumped = any(getattr(piece, "pump_model", None) for piece, _ in outlets + feeds)
+    if is_pumped or len({site for _, site in outlets + feeds}) > 1:
         return
     vents = admitting_sites(water.topology)
     levels = water.levels(zone, water.is_open, vents=vents)
@@ -70,9 +56,8 @@ def _note_zone(water: StillWater, zone: set[int], notes: Notes) -> None:
         floor = max(own[span.link], walls[span.link])
         steady = np.interp(share, [0, 1], [water.sites[k].head for k in ends]) - elevation
         pressure = np.where(steady >= floor, level - elevation, np.inf)
-        for end, way in zip(ends, (slice(None), slice(None, None, -1)), strict=True):
-            if end in aired:
-                pressure[way][np.logical_and.accumulate(elevation[way] >= level)] = np.inf
+        for end in aired.intersection(ends):
+            pressure[_with_air(water, span, end, level)] = np.inf
         if pressure.min() < floor - _FELT:
             distance = span.near + share[pressure.argmin()] * span.length
             found.append((pressure.min(), floor, span.link, distance))
@@ -83,18 +68,18 @@ def _note_zone(water: StillWater, zone: set[int], notes: Notes) -> None:
             "error",
             DRAINS_TO_VACUUM,
             [case.network.links.ids[link]],
-            "The main goes on draining after the run ends. At rest, the pressure at chainage "
-            "{at:length} of {id} will be {low:pressure}, under the limit of {limit:pressure}. Fit "
-            "an air valve there.",
+            "The main goes on draining after the run ends, to a level that is {height:length} "
+            "under chainage {at:length} of {id}. That crest will fall under the limit of "
+            "{limit:pressure}, or draw air through the sag before it. Fit an air valve there.",
             at=float(np.interp(distance, section.distance, section.chainage)),
-            low=max(low, case.vapour_pressure),
+            height=-low,
             limit=floor,
         )
 
 
 def note_final_vacuum(assembly: Assembly, sites: list[int], notes: Notes) -> None:
     """For each main that has taken air in at one of these `sites`."""
-    water = _at_the_end(assembly)
+    water = pipes_at_the_end(assembly)
     while sites:
         zone = water.zone(sites[:1], water.sources)
         _note_zone(water, zone, notes)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from epasurge.findings import Notes, Severity, Text
+from epasurge.transient.kernels.air.tables import WET
 from epasurge.transient.results.air import NOT_FOLLOWED, AirState, Pocket
 from epasurge.transient.results.final_vacuum import DRAINS_TO_VACUUM, note_final_vacuum
 from epasurge.transient.setup.cut_off import stands_in
 from epasurge.transient.setup.priming import CANNOT_PRIME, asked_to_prime
 from epasurge.transient.solver.air_graph import vent_sites
+from epasurge.transient.solver.air_watch import AirWatch
 from epasurge.transient.solver.assembly import Assembly
 from epasurge.transient.solver.time_loop import LoopResult
 
@@ -17,7 +19,7 @@ AIR_STAYS, AIR_LOCK = "air_stays", "air_lock"
 OWN_MENDS = (CANNOT_PRIME, AIR_LOCK, NOT_FOLLOWED, DRAINS_TO_VACUUM, "air_remains")
 """The errors of air that no surge device cures. Each names its own mend."""
 _NO_FLOW, _LESS_FLOW = 0.02, 0.9
-_FELT_SLAM = 5.0
+_HARD_SLAM, _SQUEEZED = 5.0, 1.0
 
 
 def _where(assembly: Assembly, pocket: Pocket) -> tuple[str, Text]:
@@ -36,32 +38,34 @@ def _trend(assembly: Assembly, pocket: Pocket, finished: LoopResult) -> float:
     return float(finished.air_trend[own].min() or finished.air_trend[own].max())
 
 
-def _is_due_to_slam(assembly: Assembly, pocket: Pocket) -> bool:
-    """Whether a pump that has started is driving water fast at a valve that it must shut."""
-    topology, system, steady = assembly.topology, assembly.system, assembly.topology.start.state
+def _is_due_to_slam(assembly: Assembly, pocket: Pocket, trend: float) -> bool:
+    """Whether the water is coming fast at a valve that it must shut."""
+    topology, steady = assembly.topology, assembly.topology.start.state
     index = topology.case.network.links.index
     started = [index[name] for event in topology.case.study.events for name in event.started]
-    rows = [assembly.pump_row[topology.control_of[link]] for link in started]
     vented = {s.link for s in steady.part_full} & {s.link for s in pocket.stretches}
-    if not (system.pumps.state.speed[rows] > 0).any() or (vented and steady.running[started].all()):
+    if trend > -_HARD_SLAM or (started and vented and steady.running[started].all()):
         return False
-    sites = vent_sites(assembly.mounted).tolist()
-    own = [topology.sites[k].shown and topology.sites[k].name in pocket.valves for k in sites]
-    links = {stretch.link for stretch in pocket.stretches}
-    impedance = max(span.impedance for span in topology.spans if span.link in links)
-    return bool(system.air.vents.shrinking[own].max(initial=0.0) * impedance > _FELT_SLAM)
+    rows = [assembly.pump_row[topology.control_of[link]] for link in started]
+    is_pumped = (assembly.system.pumps.state.speed[rows] > 0).any()
+    has_valve = any(name in topology.site_named for name in pocket.valves)
+    return bool(has_valve and (is_pumped or pocket.pressure > _SQUEEZED))
 
 
 def _note_pocket(assembly: Assembly, pocket: Pocket, trend: float, notes: Notes) -> None:
     case, (name, where) = assembly.topology.case, _where(assembly, pocket)
-    taps = assembly.topology.dry & case.network.nodes.is_customer
+    sites = [assembly.topology.site_named.get(name, -1)]
     values = {
         "where": where,
         "volume": pocket.volume,
         "length": sum(stretch.far - stretch.near for stretch in pocket.stretches),
     }
     held = "{volume:volume} of air in {length:length} of pipe"
-    if trend > 0 and taps.any() and stands_in(case, assembly.topology.dry, name):
+    if (
+        trend > 0
+        and stands_in(case, assembly.topology.dry, name)
+        and AirWatch(assembly).drains_by_taps(sites)
+    ):
         code, words = (
             "zone_drains",
             "With its supply cut off, the zone goes on draining through its taps, and takes air "
@@ -84,7 +88,7 @@ def _note_pocket(assembly: Assembly, pocket: Pocket, trend: float, notes: Notes)
         code, words = AIR_STAYS, f"The run ends with {held}, {{where}}."
         words += " It has no way out." * (not pocket.valves)
     severity: Severity = "info" if code == AIR_STAYS else "warning"
-    if code == "air_remains" and _is_due_to_slam(assembly, pocket):
+    if code == "air_remains" and _is_due_to_slam(assembly, pocket, trend):
         severity = "error"
     notes.add(severity, code, [name], words, **values)
 
@@ -117,6 +121,35 @@ def _note_air_locks(
             )
 
 
+def _note_dry_customers(assembly: Assembly, finished: LoopResult, notes: Notes) -> None:
+    """Those that a start leaves in trapped air."""
+    topology, air = assembly.topology, assembly.system.air
+    nodes, rows = (
+        topology.case.network.nodes,
+        [assembly.pump_row[k] for k in asked_to_prime(topology)],
+    )
+    if not (assembly.system.pumps.state.speed[rows] > 0).any() or (finished.air_trend < 0).any():
+        return
+    squeezed = [
+        site.name
+        for site, pocket in zip(
+            topology.sites, air.vertices.pocket[assembly.ordering.node_row], strict=True
+        )
+        if pocket != WET and air.pockets.pressure[pocket] > _SQUEEZED
+    ]
+    if dry := [
+        name for name in squeezed if name in nodes.index and nodes.is_customer[nodes.index[name]]
+    ]:
+        notes.add(
+            "error",
+            NOT_FOLLOWED,
+            dry,
+            "Trapped air stands at {ids:#customer} ({ids:ids}) when the run ends. It would leave "
+            "by the taps, and the water would slam after it. That is not simulated. Fit an air "
+            "valve there.",
+        )
+
+
 def note_pockets(assembly: Assembly, finished: LoopResult, notes: Notes) -> None:
     if not len(assembly.system.air.state):
         return
@@ -124,6 +157,7 @@ def note_pockets(assembly: Assembly, finished: LoopResult, notes: Notes) -> None
     for pocket in state.spread:
         _note_pocket(assembly, pocket, _trend(assembly, pocket, finished), notes)
     _note_air_locks(assembly, state, finished, notes)
+    _note_dry_customers(assembly, finished, notes)
     holding = vent_sites(assembly.mounted)[assembly.system.air.vents.is_spread > 0]
     if assembly.topology.case.study.events and not notes.failed:
         note_final_vacuum(assembly, holding.tolist(), notes)

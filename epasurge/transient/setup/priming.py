@@ -8,14 +8,17 @@ from __future__ import annotations
 import math
 
 from epasurge.findings import Notes
+from epasurge.physics.water import PASCALS_PER_METRE
 from epasurge.study.events import started_from_rest
 from epasurge.transient.setup.open_ends import make_outfall
+from epasurge.transient.setup.resting_pipes import SUCTION, Piece, RestingPipes
 from epasurge.transient.setup.steady_air import admitting_sites
-from epasurge.transient.setup.still_water import SUCTION, Piece, StillWater
 from epasurge.transient.setup.topology import Connector, Span, Topology
 
 CANNOT_PRIME = "pump_cannot_prime"
 _LEVEL, _AT_THE_LEVEL = 1e-6, 0.1
+_MOST_GAS = 0.99
+"""Of a plain vessel. Any more has gone into the main."""
 
 
 def asked_to_prime(topology: Topology) -> dict[int, bool | None]:
@@ -28,13 +31,26 @@ def asked_to_prime(topology: Topology) -> dict[int, bool | None]:
     }
 
 
-def _before_the_start(topology: Topology) -> StillWater:
-    return StillWater(topology, {topology.connectors[k].link for k in asked_to_prime(topology)})
+def _before_the_start(topology: Topology) -> RestingPipes:
+    return RestingPipes(topology, {topology.connectors[k].link for k in asked_to_prime(topology)})
 
 
 def _deliveries(topology: Topology, primed: bool | None) -> list[int]:
+    """Of the pumps with that `primed`. A main that another pump runs into cannot be empty."""
     wanted = asked_to_prime(topology).items()
-    return [topology.connectors[k].end for k, asked in wanted if asked is primed]
+    sites = [topology.connectors[k].end for k, asked in wanted if asked is primed]
+    if primed or not sites:
+        return sites
+    pipes = _before_the_start(topology)
+    feeds = {site: pipes.border(pipes.zone([site], pipes.sources))[1] for site in sites}
+    return [
+        site for site in sites if not any(getattr(p, "pump_model", None) for p, _ in feeds[site])
+    ]
+
+
+def is_emptied(topology: Topology) -> bool:
+    """Whether ``primed = false`` drains any main."""
+    return bool(_deliveries(topology, False))
 
 
 def open_rising_mains(topology: Topology, notes: Notes) -> None:
@@ -61,7 +77,7 @@ def open_rising_mains(topology: Topology, notes: Notes) -> None:
         )
 
 
-def _unfed(pipes: StillWater, emptied: set[int], vents: set[int]) -> set[int]:
+def _unfed(pipes: RestingPipes, emptied: set[int], vents: set[int]) -> set[int]:
     """The sites that no source keeps full, given that all the crests of `emptied` have air."""
 
     def has_air(piece: Piece, site: int, other: int) -> bool:
@@ -107,9 +123,24 @@ def drained_zones(topology: Topology) -> list[dict[int, float]]:
     return zones
 
 
-def let_drain(topology: Topology, heads: dict[int, float]) -> bool:
-    """Put one of `drained_zones` into the topology. True if it then has any air."""
+def _expand_vessels(topology: Topology, heads: dict[int, float], steady: list[float]) -> None:
+    """A vessel's gas is given for the steady state, and swells slowly as the main drains."""
+    outside = topology.case.atmosphere / PASCALS_PER_METRE
+    for k, (table, entry, site) in enumerate(topology.devices):
+        if table == "vessels" and site in heads and entry.gas_volume and not entry.vent_diameter:
+            vacuum = topology.sites[site].elevation - outside
+            gas = entry.gas_volume * (steady[site] - vacuum) / (heads[site] - vacuum)
+            swollen = entry.model_copy(update={"gas_volume": min(gas, _MOST_GAS * entry.volume)})
+            topology.devices[k] = table, swollen, site
+
+
+def let_drain(topology: Topology, heads: dict[int, float], steady: list[float]) -> bool:
+    """Put one of `drained_zones` into the topology. True if it then has any air.
+
+    `steady` has the sites' heads with the pumps running.
+    """
     pipes = _before_the_start(topology)
+    _expand_vessels(topology, heads, steady)
     for index, head in heads.items():
         site = topology.sites[index]
         site.head, site.has_air = head, abs(head - site.elevation) <= _LEVEL

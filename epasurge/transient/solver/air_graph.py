@@ -14,7 +14,7 @@ from epasurge.physics.water import GRAVITY
 from epasurge.transient.compiling import Arena, Record, Records, records
 from epasurge.transient.devices.node.air_valve import volume_of_air
 from epasurge.transient.kernels.air import tables
-from epasurge.transient.kernels.air.tables import WET, Air
+from epasurge.transient.kernels.air.tables import WET, AirGraph
 from epasurge.transient.kernels.clusters import SHUT
 from epasurge.transient.kernels.nodes import Junctions
 from epasurge.transient.setup.pipes import DEFAULT_WAVE_SPEED
@@ -33,11 +33,11 @@ _NONE = np.zeros(0, dtype=np.int64)
 _EMPTY = [records(kind, 0) for kind in (tables.STATE, tables.VERTEX, tables.REACH)]
 
 
-def no_air(arena: Arena, junctions: Junctions, grid: Grid) -> Air:
+def no_air(arena: Arena, junctions: Junctions, grid: Grid) -> AirGraph:
     """With which every pocket stays at its node."""
     points, (state, vertices, reaches) = grid.points, _EMPTY
     lists: dict[str, Any] = dict.fromkeys(_LISTS, _NONE)
-    return Air(
+    return AirGraph(
         state=state,
         vertices=vertices,
         reaches=reaches,
@@ -49,7 +49,10 @@ def no_air(arena: Arena, junctions: Junctions, grid: Grid) -> Air:
         **{name: arena.tables[name] for name in ("nodes", "links", "pumps")},
         alarm=junctions.alarm,
         node_head=junctions.head,
-        **{name: getattr(points, name) for name in Air._fields[Air._fields.index("head") :]},
+        **{
+            name: getattr(points, name)
+            for name in AirGraph._fields[AirGraph._fields.index("head") :]
+        },
     )
 
 
@@ -75,7 +78,7 @@ def most_lumped_at(topology: Topology, sites: Ints, time_step: float) -> Floats:
 
 
 def vent_sites(mounted: list[Mounted]) -> Ints:
-    """The site of each row of `Air.vents`."""
+    """The site of each row of `AirGraph.vents`."""
     return np.array([m.site for t in VENT_TABLES for m in mounted if m.table == t], dtype=np.int64)
 
 
@@ -110,7 +113,11 @@ def _pipe_reaches(grid: Grid, vertex_of: Ints, elevation: Floats) -> Records:
 
 
 def _link_reaches(
-    air: Air, topology: Topology, connectors: list[Connector], lumped: list[Span], order: Ordering
+    air: AirGraph,
+    topology: Topology,
+    connectors: list[Connector],
+    lumped: list[Span],
+    order: Ordering,
 ) -> Records:
     links, sites = air.links[order.link_row], topology.sites
     area = np.array([connector.area for connector in connectors])
@@ -131,14 +138,18 @@ def _link_reaches(
         link_resistance=links.resistance,
         is_shut=links.opening <= SHUT,
     )
-    for reach, piece in zip(reaches, [*topology.connectors, *lumped], strict=True):
+    pieces: list[Span | Connector] = [*topology.connectors, *lumped]
+    for reach, piece in zip(reaches, pieces, strict=True):
         ends = (sites[piece.start], sites[piece.end])
         is_open_water = [site.fixed or site.area > 0 for site in ends]
         if isinstance(piece, Span):
             section = topology.case.network.section(piece.link)
             own = np.interp([piece.near, piece.far], section.distance, section.elevation)
             levels = np.where(is_open_water, own, [site.elevation for site in ends])
-            reach.capacity, (reach.elevation_a, reach.elevation_b) = piece.area * piece.length, levels
+            reach.capacity, (reach.elevation_a, reach.elevation_b) = (
+                piece.area * piece.length,
+                levels,
+            )
         elif not (piece.pump_model or any(is_open_water)):
             # A valve between two levels is a vertical pipe, so that a surface never jumps.
             reach.capacity = piece.area * abs(ends[0].elevation - ends[1].elevation)
@@ -168,7 +179,7 @@ def _ranges(owners: Ints, count: int) -> tuple[Ints, Ints, Ints]:
     return order, bounds[:-1], bounds[1:]
 
 
-def _start_pockets(air: Air, topology: Topology, dry: Mask, vent_node: Ints) -> None:
+def _start_pockets(air: AirGraph, topology: Topology, dry: Mask, vent_node: Ints) -> None:
     """All at atmospheric pressure."""
     state, reaches, vertices = air.state[0], air.reaches, air.vertices
     both = dry[reaches.a] & dry[reaches.b]
@@ -202,7 +213,7 @@ def _start_pockets(air: Air, topology: Topology, dry: Mask, vent_node: Ints) -> 
 
 
 def build_air(
-    air: Air,
+    air: AirGraph,
     topology: Topology,
     grid: Grid,
     connectors: list[Connector],
@@ -210,7 +221,7 @@ def build_air(
     ordering: Ordering,
     mounted: list[Mounted],
     time_step: float,
-) -> Air:
+) -> AirGraph:
     """`air` is `no_air` of the same system."""
     case, inside = topology.case, np.flatnonzero(grid.points.interior)
     sites = [topology.sites[k] for k in np.argsort(ordering.node_row).tolist()]

@@ -14,7 +14,7 @@ from epasurge.network.model import Floats, Ints, Survey
 from epasurge.transient.compiling import aligned
 from epasurge.transient.kernels.moc import BLOCK, Points
 from epasurge.transient.setup.topology import Span, Topology
-from epasurge.transient.solver.initial_water import Water, lay_water
+from epasurge.transient.solver.initial_water import Waterline, lay_water
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Grid:
     end_site: Ints
     residual: Floats
     """By span: the steady loss that its friction law leaves."""
-    water: dict[int, Water]
+    water: dict[int, Waterline]
     """For each span that starts with air in it."""
 
     def heads(self, steps: int) -> Floats:

@@ -13,7 +13,7 @@ STILL = 1e-7
 _LEVEL = 1e-9
 
 
-class Water(NamedTuple):
+class Waterline(NamedTuple):
     """By point, but `share` is by reach: how much of it holds water."""
 
     head: Floats
@@ -46,7 +46,7 @@ def _flowing(ends: tuple[float, float], crests: Floats, loss: float) -> tuple[Fl
 
 def lay_water(
     topology: Topology, span: Span, distance: Floats, elevation: Floats, friction: float
-) -> Water | None:
+) -> Waterline | None:
     """None if the span is full, or if its air is too little for the grid to show."""
     if span.water == "full":
         return None
@@ -56,7 +56,7 @@ def lay_water(
     if span.water == "none":
         dry, head = np.ones(len(distance), dtype=bool), elevation.copy()
         dry[[0, -1]], head[[0, -1]] = [s.has_air for s in sites], [s.head for s in sites]
-        return Water(head, elevation, dry, np.zeros(len(dry) - 1)) if dry.any() else None
+        return Waterline(head, elevation, dry, np.zeros(len(dry) - 1)) if dry.any() else None
 
     way = slice(None, None, -1 if span.flow < -STILL else 1)
     (first, last), elevation, distance = sites[way], elevation[way], distance[way]
@@ -79,4 +79,4 @@ def lay_water(
     dry[[0, -1]] = first.has_air, last.has_air
     if not dry.any():
         return None
-    return Water(head[way], elevation[way], dry[way], _shares(head, elevation, dry, loss)[way])
+    return Waterline(head[way], elevation[way], dry[way], _shares(head, elevation, dry, loss)[way])

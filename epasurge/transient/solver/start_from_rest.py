@@ -181,14 +181,14 @@ def _note_air(topology: Topology, has_air: bool, notes: Notes) -> None:
             "The pumps start into air, which has come in while they stood still. If the main is "
             "kept full, set primed = true in the event."
         )
-    elif emptied and not has_air:
+    elif emptied and not (has_air and priming.is_emptied(topology)):
         notes.add(
             "warning",
             "main_stays_full",
             emptied,
-            "In spite of primed = false, the main of pump {ids:ids} starts full, because other "
-            "water stands above all of it. For a main that is shut off and emptied, use "
-            "`epasurge fill`.",
+            "In spite of primed = false, the main of pump {ids:ids} is not drained, because other "
+            "water stands above all of it or is pumped into it. For a main that is shut off and "
+            "emptied, use `epasurge fill`.",
         )
 
 
@@ -200,13 +200,14 @@ def bring_to_rest(topology: Topology, notes: Notes, progress: Progress) -> tuple
     stopped = [pump for pump in pumps if pump.pump_model and pump.pump_model.speed > 0]
     rest, has_air = Rest(), topology.starts_with_air
     priming.open_rising_mains(topology, notes)
-    if has_air and not stopped and set(asked.values()) == {None}:
+    steady, is_emptied = [site.head for site in topology.sites], priming.is_emptied(topology)
+    if has_air and not (stopped or is_emptied or any(asked.values())):
         zones = []  # the steady state has vented them already
     else:
-        if stopped or has_air or False in asked.values():
+        if stopped or has_air or is_emptied:
             rest, has_air = _stop(topology, stopped, notes, progress), False
         zones = priming.drained_zones(topology)
-    flowing = False not in asked.values() and any(_flows_through(topology, z) for z in zones)
+    flowing = not is_emptied and any(_flows_through(topology, z) for z in zones)
     if flowing and (vented := _vented_with_flow(topology, stopped)):
         topology, zones, has_air = vented, [], vented.starts_with_air
     first = min(event.span for event in started_from_rest(topology.case.study.events).values())
@@ -216,7 +217,7 @@ def bring_to_rest(topology: Topology, notes: Notes, progress: Progress) -> tuple
         settle(topology, topology.connectors, progress)
         zones = priming.drained_zones(topology)
     for zone in zones:
-        has_air |= priming.let_drain(topology, zone)
+        has_air |= priming.let_drain(topology, zone, steady)
     _note_air(topology, has_air, notes)
     priming.note_priming(topology, notes)
     return topology, rest

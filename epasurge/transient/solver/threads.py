@@ -16,7 +16,7 @@ from numba.core import event
 
 from epasurge.network.model import Floats
 from epasurge.progress import COMPILING, Progress
-from epasurge.transient.kernels.air.tables import Air
+from epasurge.transient.kernels.air.tables import AirGraph
 from epasurge.transient.kernels.loop import HELP, LoopStatus, System, advance
 from epasurge.transient.kernels.work_sharing import BOARD_SIZE, DISMISSED
 from epasurge.transient.solver.band_pipeline import BandPipeline
@@ -59,7 +59,7 @@ def _machine_code(loop: Any, progress: Progress, *no_steps: Any) -> Any:
     return compiled.entry_point
 
 
-def _with_air(system: System, air: Air, progress: Progress) -> Advance:
+def _with_air(system: System, air: AirGraph, progress: Progress) -> Advance:
     # Imported last, so that its kernels never enter the name of the plain loop's cache.
     from epasurge.transient.kernels.air.loop import advance_with_air
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from epasurge.errors import SolverError
 from epasurge.network.model import Floats
-from epasurge.physics.units import HOUR
 from epasurge.progress import Progress
 from epasurge.transient.devices.node import KINDS
 from epasurge.transient.devices.node.air_vessel import TRICKLE
@@ -21,16 +20,14 @@ from epasurge.transient.kernels.moc import NEW_EXTREME
 from epasurge.transient.setup.step_choice import AIR_COST
 from epasurge.transient.solver import capacity
 from epasurge.transient.solver.air_graph import most_lumped_at, vent_sites
-from epasurge.transient.solver.air_watch import AirWatch
+from epasurge.transient.solver.air_watch import LONGEST_VENTING, AirWatch
 from epasurge.transient.solver.assembly import Assembly
 from epasurge.transient.solver.threads import driver
 
 Outcome = TypeVar("Outcome")
 _WORK_IN_A_BURST = 2e8
-_WORK_ON_DRAINING = 3e8
 _LOOKS = 20
 _MOST_EXTENSION = 8
-_LONGEST_VENTING = 4 * HOUR
 _FELT_HEAD, _FELT_SHARE = 0.5, 0.02
 _STILL, _NEAR_THE_END = 1e-3, 0.9
 
@@ -47,7 +44,7 @@ class Horizon:
 
     @classmethod
     def open_ended(cls, least: float) -> Horizon:
-        return cls(least, least / 2, least * _MOST_EXTENSION, _LONGEST_VENTING)
+        return cls(least, least / 2, least * _MOST_EXTENSION, LONGEST_VENTING)
 
 
 @dataclass(frozen=True)
@@ -59,7 +56,7 @@ class LoopResult:
     settled: bool
     """False if, near the end, extremes were still being set or a device was still at work."""
     air_trend: Floats
-    """For each of `AirWatch.volumes`: 1 if it was still growing at the end, or -1 if shrinking."""
+    """`AirWatch.trend` at the end."""
 
 
 class PocketOutgrown(Exception):
@@ -78,11 +75,9 @@ class _Watch:
         self.last_extreme = self._last_swell = self._air = self._last_travel = 0.0
         worked = sorted(assembly.topology.worked_by_devices("opening"))
         self._cuts_off = bool(assembly.topology.dry.any())
-        served = assembly.topology.case.network.nodes.is_customer
-        self._has_dry_taps = bool((assembly.topology.dry & served).any())
         self._worked = assembly.ordering.link_row[worked]
         self._least, self._most = self._positions(), self._positions()
-        self.air = AirWatch(assembly.system.air)
+        self.air = AirWatch(assembly)
 
     def _positions(self) -> Floats:
         """The openings of the valves that devices work, and the `watched` fields of devices."""
@@ -130,11 +125,7 @@ class _Watch:
         vents = self._system.air.vents
         leaving = (vents.area_out > 0) & (vents.is_spread == 0)
         before, self._air = self._air, float(vents.mass[leaving].sum())
-        return self._air < before or bool((self.air.trend() < 0).any())
-
-    def draining(self) -> bool:
-        """A zone with no supply would go on until it is empty, and is not waited for."""
-        return bool((self.air.trend() > 0).any()) and not self._has_dry_taps
+        return self._air < before
 
     def swung_back(self, now: float) -> bool:
         """A vessel's upsurge comes at about three times the time of its fullest expansion."""
@@ -148,7 +139,7 @@ class _Watch:
             or not self.swung_back(now)
             or (valves.volume[(valves.area_out > 0) & (valves.is_spread == 0)] > 0).any()
             or (self.air.trend() < 0).any()
-            or self.draining()
+            or self.air.draining()
             or system.nodes.cavity.any()
             or system.points.open_cavities.any()
         )
@@ -232,13 +223,13 @@ def run_time_loop(
                 watch.look(done * time_step)
             if done == goal and extension and not watch.quiet(done * time_step):
                 busy = watch.venting() or watch.at_work(done * time_step)
-                busy |= watch.draining() and done * cost < _WORK_ON_DRAINING
-                if busy and done * time_step < horizon.venting:
+                waits = busy and done * time_step < horizon.venting
+                if waits or watch.air.is_worth_following(done * time_step, done * cost):
                     most = min(max(most, 2 * done), room)
                 goal = min(goal + extension, most)
             if extension and done == ending and (awaited := watch.awaited()):
                 # A closure is an event of its own, and gets as long as the first one did.
-                wanted = math.ceil(min(awaited, _LONGEST_VENTING) / time_step) + 2 * extension
+                wanted = math.ceil(min(awaited, LONGEST_VENTING) / time_step) + 2 * extension
                 most = min(max(most, 2 * wanted), room)
                 goal = max(goal, min(wanted, most))
             progress(f"Simulating in steps of {time_step:.3g} s", done / goal)

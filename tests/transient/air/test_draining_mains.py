@@ -241,7 +241,7 @@ def test_a_vacuum_that_comes_late_in_a_drain_down_is_not_missed(model, duration,
         for nodes in (["TOP"], ["TOP", "B"])
     )
     assert codes(one, "error") == {code}
-    assert code != "drains_to_vacuum" or "will be -5 m" in finding(one, code)["message"]
+    assert code != "drains_to_vacuum" or "5 m under" in finding(one, code)["message"]
     assert both.verdict == "pass"
 
 
@@ -251,3 +251,36 @@ def test_a_check_valve_on_the_dry_leg_passes_the_stream_and_does_not_slam(model)
     assert movement(result) < 1e-3
     assert "slam_likely" not in codes(result)
     assert not result.check_valves.deceleration_m_s2.any()
+
+
+@pytest.mark.parametrize("tap", [0, 0.5])
+@pytest.mark.parametrize("duration", [600, None])
+def test_a_crest_that_the_water_is_drawn_over_to_a_low_outlet_fails(model, tap, duration):
+    """The sag before it stands above the outlet, and the main takes two hours to drain to there."""
+    path = model(
+        junctions=f"ST 0 0 | TOP 50 0 | SAG 20 {tap} | B 35 0 | E 5 0 | F 5 0",
+        reservoirs="SUMP 2 | TANK 10",
+        pipes="P1 ST TOP 1000 300 130 | P2 TOP SAG 4000 300 130 | P3 SAG B 400 300 130 | "
+        "P4 B E 800 300 130 | P5 F TANK 50 300 130",
+        pumps="PU SUMP ST HEAD C1",
+        curves="C1 40 56",
+        valves="V E F 100 TCV 30",
+    )
+    study = {"air_valves": [air_valve()], "events": [STOP], "run": run(duration, 0.05)}
+    result = simulate_surge(path, study)
+    assert codes(result, "error") & {"drains_to_vacuum", "surge_low"}
+    assert "zone_drains" not in codes(result)
+
+
+def test_a_closure_that_squeezes_the_air_out_is_followed_to_its_slam(model):
+    path = model(
+        junctions="TOP 75 0 | A 0 0 | B 0 0",
+        reservoirs="IN 100 | OUT 5",
+        pipes="P1 IN TOP 3000 200 130 | P2 TOP A 800 200 130 | P3 B OUT 50 200 130",
+        valves="V A B 200 TCV 5 0",
+    )
+    study = {"air_valves": [air_valve(outflow="8 mm")], "events": [shut("V", over=200)]}
+    whole, cut = (simulate_surge(path, study | {"run": run(t, 0.02)}) for t in (None, 500))
+    assert whole.devices.closing_spike_m[0] > 5
+    assert "air_remains" not in codes(whole)
+    assert "air_remains" in codes(cut, "error")

@@ -161,3 +161,47 @@ def test_trapped_air_takes_up_a_columns_energy(model, step, exponent):
 def test_a_start_that_ends_before_its_slam_cannot_pass(model):
     study = well_study(0.01) | {"run": run(10)}
     assert codes(simulate_surge(model(**WELL), study), "error") == {"air_remains"}
+
+
+def test_a_tank_that_slowly_rises_does_not_keep_a_start_running(model):
+    sections = over_a_summit() | {"reservoirs": "SUMP 0", "tanks": "TANK 27 3 0 5 20 0"}
+    study = {
+        "air_valves": [air_valve(outflow="50 mm")],
+        "events": [start(30)],
+        "run": run(None, 0.05),
+    }
+    result = simulate_surge(model(**sections), study)
+    assert result.summary["run"]["duration_s"] < 3600
+    assert "tank_beyond_levels" not in codes(result)
+
+
+def test_a_vessel_keeps_its_gas_through_a_start_into_a_drained_main(model):
+    study = {
+        "air_valves": [air_valve(outflow="50 mm")],
+        "vessels": [{"node": "ST", "volume": 7, "gas_volume": 1, "polytropic_exponent": 1}],
+        "events": [start(30, primed=False)],
+        "run": run(2000, 0.05),
+    }
+    gas = history(simulate_surge(model(**over_a_summit()), study), "ST:gas_volume_m3")
+    assert gas.iloc[0] == pytest.approx((49.39 + 10.3) / 10.3, rel=0.01)
+    assert gas.iloc[-1] == pytest.approx(1, rel=0.01)
+
+
+def test_a_main_that_another_pump_runs_into_is_not_drained(model):
+    sections = over_a_summit(tank=20) | {"pumps": "PU SUMP ST HEAD C1 | DUTY SUMP ST HEAD C1"}
+    study = {"air_valves": [air_valve()], "events": [start(20, at=30, primed=False)]}
+    result = simulate_surge(model(**sections), study | {"run": run(30.1, record=["ST"])})
+    assert np.ptp(result.node["head"].ST.loc[:30]) < 1e-3
+    assert "main_stays_full" in codes(result)
+
+
+def test_a_customer_left_in_trapped_air_cannot_pass(model):
+    sections = over_a_summit(curve="40 70") | {
+        "junctions": "ST 0 0 | TOP 25 5 | END 5 15",
+        "reservoirs": "SUMP 0",
+        "pipes": "P1 ST TOP 300 200 130 | P2 TOP END 300 200 130",
+    }
+    study = {"events": [start(30, primed=False)], "run": run(1500, 0.05)}
+    assert finding(simulate_surge(model(**sections), study), "air_not_followed")["elements"] == [
+        "TOP"
+    ]

@@ -7,13 +7,13 @@ import math
 import numpy as np
 
 from epasurge.transient.compiling import Record, inlined, kernel
-from epasurge.transient.kernels.air.tables import WET, Air, beyond, wet_end
+from epasurge.transient.kernels.air.tables import WET, AirGraph, beyond, wet_end
 
 _UNSEEN = -2
 
 
 @inlined
-def _put_aside(air: Air, vertex: Record) -> None:
+def _put_aside(air: AirGraph, vertex: Record) -> None:
     """Stop the cavity model at a point whose head comes from a surface or from the air."""
     if vertex.node < 0 and not vertex.is_aside:
         i = vertex.point
@@ -25,7 +25,7 @@ def _put_aside(air: Air, vertex: Record) -> None:
 
 
 @kernel
-def _take_back(air: Air, v: int) -> None:
+def _take_back(air: AirGraph, v: int) -> None:
     """Undo `_put_aside`, if the point is now inside the water."""
     vertex = air.vertices[v]
     if not vertex.is_aside or vertex.pocket != WET:
@@ -42,7 +42,7 @@ def _take_back(air: Air, v: int) -> None:
 
 
 @inlined
-def _share_out_air(air: Air) -> int:
+def _share_out_air(air: AirGraph) -> int:
     """Give each dry vertex its part of its pocket. They are left in `spare`; returns how many."""
     state, vertices, count = air.state[0], air.vertices, 0
     for p in range(state.pockets):
@@ -75,7 +75,7 @@ def _share_out_air(air: Air) -> int:
 
 
 @inlined
-def _gather(air: Air, seed: int, pocket: Record, vents: int) -> int:
+def _gather(air: AirGraph, seed: int, pocket: Record, vents: int) -> int:
     """List the pocket of `seed`, after those so far. Returns how many `vents` are then listed."""
     state, vertices = air.state[0], air.vertices
     pocket.mass = pocket.volume = pocket.dry_volume = pocket.gain = 0.0
@@ -126,7 +126,7 @@ def _gather(air: Air, seed: int, pocket: Record, vents: int) -> int:
 
 
 @kernel
-def label_pockets(air: Air) -> None:
+def label_pockets(air: AirGraph) -> None:
     """Rebuild the lists of dry vertices, surfaces and vents. Air is shared out by volume."""
     state = air.state[0]
     for k in range(state.surfaces):

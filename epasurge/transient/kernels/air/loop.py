@@ -6,12 +6,12 @@ from epasurge.network.model import Floats
 from epasurge.transient.compiling import entry_point
 from epasurge.transient.kernels import loop
 from epasurge.transient.kernels.air.surfaces import lay_pockets, move_surfaces, press_pockets
-from epasurge.transient.kernels.air.tables import Air
+from epasurge.transient.kernels.air.tables import AirGraph
 from epasurge.transient.kernels.loop import DONE, LoopStatus, System
 
 
 @entry_point
-def advance_with_air(system: System, air: Air, done: int, series: Floats) -> LoopStatus:
+def advance_with_air(system: System, air: AirGraph, done: int, series: Floats) -> LoopStatus:
     """Take one step for each row of `series`. The system has one band."""
     band, after, ends = system.bands[0], system.bands[1], system.ends
     for row in range(len(series)):

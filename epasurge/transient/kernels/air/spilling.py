@@ -12,7 +12,7 @@ from epasurge.network.model import Ints
 from epasurge.transient.compiling import Record, Records, inlined, kernel
 from epasurge.transient.kernels.air.tables import (
     WET,
-    Air,
+    AirGraph,
     away,
     beyond,
     is_outlet,
@@ -83,7 +83,7 @@ def _way_down(
 
 
 @kernel
-def _way_up(air: Air, v: int, r: int) -> int:
+def _way_up(air: AirGraph, v: int, r: int) -> int:
     """The surface that the air of `v` has lifted beyond reach `r`, or -1."""
     vertices, highest = air.vertices, -math.inf
     for _ in range(len(air.reaches)):
@@ -107,7 +107,7 @@ def _way_up(air: Air, v: int, r: int) -> int:
 
 
 @inlined
-def _take(air: Air, vertex: Record, volume: float, most: float) -> float:
+def _take(air: AirGraph, vertex: Record, volume: float, most: float) -> float:
     """Let up to `most` leave the pipe here in this step. Returns what is left."""
     taken = min(max(most - vertex.taken, 0.0), volume)
     vertex.taken += taken
@@ -115,7 +115,7 @@ def _take(air: Air, vertex: Record, volume: float, most: float) -> float:
 
 
 @inlined
-def _let_out(air: Air, v: int, reach: Record, volume: float) -> float:
+def _let_out(air: AirGraph, v: int, reach: Record, volume: float) -> float:
     """Let water out by an outlet, as fast as it passes it when one bore deep."""
     link, time_step = air.links[reach.link], air.state[0].time_step
     fall = level_at(reach, v) + reach.bore - air.node_head[beyond(reach, v)]
@@ -130,7 +130,7 @@ def _let_out(air: Air, v: int, reach: Record, volume: float) -> float:
 
 
 @kernel
-def _pass_node(air: Air, v: int, volume: float) -> float:
+def _pass_node(air: AirGraph, v: int, volume: float) -> float:
     """What is left after the node's demand and its outlets."""
     vertex = air.vertices[v]
     if vertex.node < 0:
@@ -144,7 +144,7 @@ def _pass_node(air: Air, v: int, volume: float) -> float:
 
 
 @inlined
-def _join(air: Air, r: int, volume: float) -> None:
+def _join(air: AirGraph, r: int, volume: float) -> None:
     """Add water to the surface of reach `r`. What does not fit comes back to its dry vertex."""
     reach = air.reaches[r]
     over, reach.void = volume - reach.void, max(reach.void - volume, 0.0)
@@ -154,7 +154,7 @@ def _join(air: Air, r: int, volume: float) -> None:
 
 
 @inlined
-def _run_down(air: Air, v: int, r: int, count: int, volume: float) -> None:
+def _run_down(air: AirGraph, v: int, r: int, count: int, volume: float) -> None:
     """Take `volume` along at least `count` reaches, and on for as long as the pipe falls."""
     vertices, state = air.vertices, air.state[0]
     flow = volume / state.time_step
@@ -195,7 +195,7 @@ def _weight(reach: Record, v: int, by_steady: bool) -> float:
 
 
 @kernel
-def _run_away(air: Air, v: int, came: int, volume: float, need: float) -> bool:
+def _run_away(air: AirGraph, v: int, came: int, volume: float, need: float) -> bool:
     """Send the water down every pipe that can take it from `v`. False if none can."""
     vertex, flow = air.vertices[v], volume / air.state[0].time_step
     steady = usual = shared = 0.0
@@ -228,7 +228,7 @@ def _run_away(air: Air, v: int, came: int, volume: float, need: float) -> bool:
 
 
 @kernel
-def _settle(air: Air, v: int, came: int, volume: float, time: float) -> None:
+def _settle(air: AirGraph, v: int, came: int, volume: float, time: float) -> None:
     """Water that cannot run away fills the reaches round `v`, and then covers it."""
     vertex = air.vertices[v]
     for k in range(vertex.first_reach, vertex.last_reach):
@@ -256,7 +256,7 @@ def _settle(air: Air, v: int, came: int, volume: float, time: float) -> None:
 
 
 @inlined
-def _comes_back(air: Air, v: int, came: int) -> bool:
+def _comes_back(air: AirGraph, v: int, came: int) -> bool:
     """Whether it is lifted water, which comes down as it went up: as a piston."""
     if came < 0 or not air.vertices[v].lifted:
         return False
@@ -266,7 +266,7 @@ def _comes_back(air: Air, v: int, came: int) -> bool:
 
 
 @inlined
-def _pass_on(air: Air, v: int, volume: float) -> None:
+def _pass_on(air: AirGraph, v: int, volume: float) -> None:
     """Another spill has covered `v` in this step, so this one joins a surface beside it."""
     for k in range(air.vertices[v].first_reach, air.vertices[v].last_reach):
         reach = air.reaches[air.touching[k]]
@@ -277,7 +277,7 @@ def _pass_on(air: Air, v: int, volume: float) -> None:
 
 
 @kernel
-def pour_spills(air: Air, time: float) -> None:
+def pour_spills(air: AirGraph, time: float) -> None:
     """Place all the water that has been left at dry vertices."""
     state, turns = air.state[0], 0
     while state.spills:

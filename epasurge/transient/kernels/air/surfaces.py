@@ -22,7 +22,7 @@ from epasurge.transient.kernels.air.pressure import press_pocket
 from epasurge.transient.kernels.air.spilling import pour_spills
 from epasurge.transient.kernels.air.tables import (
     WET,
-    Air,
+    AirGraph,
     away,
     beyond,
     is_outlet,
@@ -44,7 +44,7 @@ _MOST_PASSES = 100
 
 
 @inlined
-def _note_gates(air: Air) -> None:
+def _note_gates(air: AirGraph) -> None:
     for r in air.gates:
         reach = air.reaches[r]
         is_shut = air.links[reach.link].opening <= SHUT
@@ -68,7 +68,7 @@ def _set_law(reach: Record, w: int) -> None:
 
 
 @inlined
-def _set_link(air: Air, reach: Record, w: int) -> None:
+def _set_link(air: AirGraph, reach: Record, w: int) -> None:
     """A link keeps its own law, and sees the surface's level in place of its dry node's."""
     link, sign, node_level = (
         air.links[reach.link],
@@ -87,7 +87,7 @@ def _set_link(air: Air, reach: Record, w: int) -> None:
 
 
 @inlined
-def _escape_pressure(air: Air, reach: Record, w: int) -> float:
+def _escape_pressure(air: AirGraph, reach: Record, w: int) -> float:
     """At which the air bubbles out into a tank or a reservoir that it has reached."""
     vertex, dry = air.vertices[w], beyond(reach, w)
     if not vertex.is_open_water or reach.void < 0.999 * reach.capacity:
@@ -101,7 +101,7 @@ def _escape_pressure(air: Air, reach: Record, w: int) -> float:
 
 
 @inlined
-def _sum_up(air: Air) -> None:
+def _sum_up(air: AirGraph) -> None:
     """Each pocket's volume, and how fast the water is taking it."""
     state = air.state[0]
     for p in range(state.pockets):
@@ -121,7 +121,7 @@ def _sum_up(air: Air) -> None:
 
 
 @inlined
-def _arriving(air: Air, r: int, v: int, old: int) -> tuple[float, float]:
+def _arriving(air: AirGraph, r: int, v: int, old: int) -> tuple[float, float]:
     """The C and B of ``H = C − B·Q``, with Q the flow that comes to point `v` along a reach."""
     reach, vertex = air.reaches[r], air.vertices[v]
     if wet_end(reach, air.vertices) >= 0:
@@ -132,7 +132,7 @@ def _arriving(air: Air, r: int, v: int, old: int) -> tuple[float, float]:
 
 
 @inlined
-def _solve_first_wet_point(air: Air, r: int, w: int, old: int) -> None:
+def _solve_first_wet_point(air: AirGraph, r: int, w: int, old: int) -> None:
     """Its head is kept in `pressure`, and its flow in `volume`, until the sweep has gone by."""
     vertex, reach = air.vertices[w], air.reaches[r]
     other = air.touching[vertex.first_reach] + air.touching[vertex.first_reach + 1] - r
@@ -145,7 +145,7 @@ def _solve_first_wet_point(air: Air, r: int, w: int, old: int) -> None:
 
 
 @kernel
-def press_pockets(air: Air, step: int) -> None:
+def press_pockets(air: AirGraph, step: int) -> None:
     """Find the air's pressures, and from them the law of each surface."""
     state, vertices = air.state[0], air.vertices
     state.row = 1 - step % 2
@@ -177,7 +177,9 @@ def press_pockets(air: Air, step: int) -> None:
 
 
 @kernel
-def lay_pockets(air: Air, characteristic: Floats, admittance: Floats, devices: NodeDevices) -> None:
+def lay_pockets(
+    air: AirGraph, characteristic: Floats, admittance: Floats, devices: NodeDevices
+) -> None:
     """Overwrite what the sweep has made of the points in the air, and of those next to it."""
     state, vertices = air.state[0], air.vertices
     head, flow = air.head[state.row], air.flow[state.row]
@@ -209,7 +211,7 @@ def lay_pockets(air: Air, characteristic: Floats, admittance: Floats, devices: N
 
 
 @inlined
-def _move(air: Air) -> None:
+def _move(air: AirGraph) -> None:
     state, vertices = air.state[0], air.vertices
     for k in range(state.surfaces):
         reach = air.reaches[air.surfaces[k]]
@@ -233,7 +235,7 @@ def _move(air: Air) -> None:
 
 
 @inlined
-def _pass_vertices(air: Air, time: float) -> None:
+def _pass_vertices(air: AirGraph, time: float) -> None:
     """Deal with each surface that has left its reach. Spills come first, as they refill others."""
     state, vertices = air.state[0], air.vertices
     for k in range(state.surfaces):
@@ -258,7 +260,7 @@ def _pass_vertices(air: Air, time: float) -> None:
 
 
 @inlined
-def _open_pocket(air: Air, v: int, head: float, exponent: float, time: float) -> None:
+def _open_pocket(air: AirGraph, v: int, head: float, exponent: float, time: float) -> None:
     state = air.state[0]
     pocket = air.pockets[state.pockets]
     pocket.mass, pocket.exponent = 0.0, exponent
@@ -268,7 +270,7 @@ def _open_pocket(air: Air, v: int, head: float, exponent: float, time: float) ->
 
 
 @inlined
-def _room_at(air: Air, vertex: Record) -> float:
+def _room_at(air: AirGraph, vertex: Record) -> float:
     """For the air that stays at a wet node. It can displace only the water that is there."""
     water = 0.0
     for k in range(vertex.first_reach, vertex.last_reach):
@@ -279,7 +281,7 @@ def _room_at(air: Air, vertex: Record) -> float:
 
 
 @inlined
-def _spread_large_pockets(air: Air, step: int, time: float) -> None:
+def _spread_large_pockets(air: AirGraph, step: int, time: float) -> None:
     state = air.state[0]
     for v in air.vented:
         vertex, volume, exponent = air.vertices[v], 0.0, 1.0
@@ -296,7 +298,7 @@ def _spread_large_pockets(air: Air, step: int, time: float) -> None:
 
 
 @inlined
-def _gather_small_pockets(air: Air) -> None:
+def _gather_small_pockets(air: AirGraph) -> None:
     """The slam of the last air is a node's business."""
     state = air.state[0]
     for p in range(state.pockets):
@@ -314,7 +316,7 @@ def _gather_small_pockets(air: Air) -> None:
 
 
 @kernel
-def move_surfaces(air: Air, step: int) -> None:
+def move_surfaces(air: AirGraph, step: int) -> None:
     state, time = air.state[0], step * air.state[0].time_step
     _move(air)
     _spread_large_pockets(air, step, time)

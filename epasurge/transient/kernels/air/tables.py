@@ -40,7 +40,7 @@ POCKET = record_type(
     # `pressure` is a gauge head, and `rate` is the water that comes in. `dry_volume` is the part
     # that has no surface in it. Air escapes under open water at `most_pressure`.
     "mass volume dry_volume pressure exponent rate conductance most_pressure top gain",
-    # Its nodes come before its points in `Air.dry`.
+    # Its nodes come before its points in `AirGraph.dry`.
     "first_dry first_point last_dry first_vent last_vent",
 )
 SPILL = record_type("volume need", "vertex came")
@@ -53,7 +53,7 @@ STATE = record_type(
 FOLLOWED, DRAWN_PAST_LOW_POINT, PUSHED_PAST_LOW_POINT, INTO_PUMP = range(4)
 
 
-class Air(NamedTuple):
+class AirGraph(NamedTuple):
     """Its tables are empty in a run whose pockets all stay at their valves."""
 
     state: Records

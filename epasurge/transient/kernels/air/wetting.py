@@ -13,7 +13,7 @@ from epasurge.transient.kernels.air.tables import (
     INTO_PUMP,
     PUSHED_PAST_LOW_POINT,
     WET,
-    Air,
+    AirGraph,
     away,
     beyond,
     is_outlet,
@@ -27,7 +27,7 @@ _TURNING = 0.5
 
 
 @inlined
-def add_spill(air: Air, vertex: int, came: int, volume: float, need: float) -> None:
+def add_spill(air: AirGraph, vertex: int, came: int, volume: float, need: float) -> None:
     """Water is left at a dry vertex. It runs on only where the pipe falls by `need`."""
     state = air.state[0]
     if state.spills == len(air.spills):
@@ -39,7 +39,7 @@ def add_spill(air: Air, vertex: int, came: int, volume: float, need: float) -> N
 
 
 @inlined
-def _set_flow(air: Air, reach: Record, v: int, flow: float) -> None:
+def _set_flow(air: AirGraph, reach: Record, v: int, flow: float) -> None:
     reach.flow = flow
     if reach.link >= 0:
         air.links[reach.link].flow = flow
@@ -48,7 +48,7 @@ def _set_flow(air: Air, reach: Record, v: int, flow: float) -> None:
 
 
 @inlined
-def _wet(air: Air, vertex: Record) -> None:
+def _wet(air: AirGraph, vertex: Record) -> None:
     if vertex.node >= 0:
         air.nodes[vertex.node].fixed = 0
     vertex.pocket, air.state[0].is_stale = WET, 1
@@ -56,7 +56,7 @@ def _wet(air: Air, vertex: Record) -> None:
 
 
 @kernel
-def cover(air: Air, v: int, volume: float, time: float) -> None:
+def cover(air: AirGraph, v: int, volume: float, time: float) -> None:
     """The water goes on, with its flow, into each reach that leads to more air."""
     state, vertices = air.state[0], air.vertices
     vertex, pocket = vertices[v], air.pockets[vertices[v].pocket]
@@ -89,7 +89,7 @@ def cover(air: Air, v: int, volume: float, time: float) -> None:
 
 
 @kernel
-def gather_at_node(air: Air, pocket: Record, v: int) -> None:
+def gather_at_node(air: AirGraph, pocket: Record, v: int) -> None:
     """Hand a small pocket to the devices of node `v`, which follow it to its end."""
     vertex, total = air.vertices[v], 0.0
     for k in range(vertex.first_vent, vertex.last_vent):
@@ -114,7 +114,7 @@ def gather_at_node(air: Air, pocket: Record, v: int) -> None:
 
 
 @inlined
-def _note_way(air: Air, w: int, reach: Record, time: float) -> None:
+def _note_way(air: AirGraph, w: int, reach: Record, time: float) -> None:
     """Air that goes down and then up has passed under water, through which it would bubble."""
     state, vertex, last = air.state[0], air.vertices[w], air.vertices[beyond(reach, w)]
     vertex.lifted = vertex.elevation > last.elevation - _LEVEL
@@ -135,7 +135,7 @@ def _note_way(air: Air, w: int, reach: Record, time: float) -> None:
 
 
 @inlined
-def _take_in(air: Air, vertex: Record, pocket: Record) -> float:
+def _take_in(air: AirGraph, vertex: Record, pocket: Record) -> float:
     """Join the air and the vapour that a wet vertex holds to the pocket. Returns their volume."""
     if vertex.node < 0:
         volume = air.cavity[vertex.point]
@@ -154,7 +154,7 @@ def _take_in(air: Air, vertex: Record, pocket: Record) -> float:
 
 
 @inlined
-def _flow_at(air: Air, reach: Record, v: int) -> float:
+def _flow_at(air: AirGraph, reach: Record, v: int) -> float:
     if reach.link >= 0:
         return float(air.links[reach.link].flow)
     i = reach.point + (reach.b == v)
@@ -162,7 +162,7 @@ def _flow_at(air: Air, reach: Record, v: int) -> float:
 
 
 @inlined
-def _outflow(air: Air, reach: Record, v: int) -> float:
+def _outflow(air: AirGraph, reach: Record, v: int) -> float:
     """The weight by which new surfaces share a volume of air."""
     if is_outlet(reach, air.vertices, beyond(reach, v)):
         return 0.0
@@ -170,7 +170,7 @@ def _outflow(air: Air, reach: Record, v: int) -> float:
 
 
 @kernel
-def uncover(air: Air, w: int, pocket: int, came: int, time: float) -> None:
+def uncover(air: AirGraph, w: int, pocket: int, came: int, time: float) -> None:
     """Make `w` part of that pocket, whose air `came` by that reach, or by none if it is -1."""
     state, vertices, vertex, void = air.state[0], air.vertices, air.vertices[w], 0.0
     vertex.lifted = vertex.from_above = 0

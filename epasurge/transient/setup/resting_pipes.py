@@ -17,7 +17,7 @@ Piece = Span | Connector
 SUCTION = 1e-3
 
 
-class StillWater:
+class RestingPipes:
     """`stopped` has the links of the pumps that stand still."""
 
     def __init__(self, topology: Topology, stopped: set[int]) -> None:
@@ -80,6 +80,14 @@ class StillWater:
             return other not in barred and either and not getattr(piece, "pump_model", None)
 
         return self.spread((site for site in seeds if site not in barred), joins)
+
+    def border(self, zone: set[int]) -> tuple[list[tuple[Piece, int]], list[tuple[Piece, int]]]:
+        """The pieces that let water out, and those that let it in, each with its far site."""
+        ways = [(piece, own, k) for own in zone for piece, k in self.at[own] if k not in zone]
+        return (
+            [(piece, k) for piece, own, k in ways if self.is_open(piece, own)],
+            [(piece, k) for piece, _, k in ways if self.is_open(piece, k)],
+        )
 
     def levels(
         self,
