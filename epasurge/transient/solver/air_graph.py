@@ -138,7 +138,10 @@ def _link_reaches(
             section = topology.case.network.section(piece.link)
             own = np.interp([piece.near, piece.far], section.distance, section.elevation)
             levels = np.where(is_open_water, own, [site.elevation for site in ends])
-            reach.capacity, (reach.elevation_a, reach.elevation_b) = piece.area * piece.length, levels
+            reach.capacity, (reach.elevation_a, reach.elevation_b) = (
+                piece.area * piece.length,
+                levels,
+            )
         elif not (piece.pump_model or any(is_open_water)):
             # A valve between two levels is a vertical pipe, so that a surface never jumps.
             reach.capacity = piece.area * abs(ends[0].elevation - ends[1].elevation)
