@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from epasurge.network.model import Floats
-from epasurge.transient.setup.pipes import _law_resistance
+from epasurge.transient.setup.pipes import law_resistance
 from epasurge.transient.setup.topology import Topology
 from epasurge.transient.solver.assembly import Assembly
 
@@ -38,5 +38,5 @@ def refit_friction(topology: Topology, velocities: Floats) -> None:
     for span in topology.spans:
         velocity = float(velocities[span.link])
         if velocity > max(_SLOWEST, abs(span.flow) / span.area):
-            whole = _law_resistance(topology.start, span.link, velocity)
+            whole = law_resistance(topology.start, span.link, velocity)
             span.resistance = whole * span.length / float(links.length[span.link])

@@ -91,7 +91,7 @@ def wave_speeds(case: Case, ratings: PipeRatings, notes: Notes) -> Floats:
     return speeds * case.study.factors.wave_speed
 
 
-def _law_resistance(start: InitialState, link: int, velocity: float) -> float:
+def law_resistance(start: InitialState, link: int, velocity: float) -> float:
     network = start.state.network
     links = network.links
     diameter, roughness = float(links.diameter[link]), float(links.roughness[link])
@@ -117,13 +117,13 @@ def pipe_resistance(start: InitialState, link: int) -> float:
     network, flow = start.state.network, float(start.flow[link])
     velocity = abs(flow) / network.links.area[link]
     typical, drop = (
-        _law_resistance(start, link, _TYPICAL_VELOCITY),
+        law_resistance(start, link, _TYPICAL_VELOCITY),
         float(start.state.head_drop[link]),
     )
     if any(stretch.link == link for stretch in start.state.part_full):  # its drop is not friction
-        return typical if velocity < _NEARLY_STILL else _law_resistance(start, link, velocity)
+        return typical if velocity < _NEARLY_STILL else law_resistance(start, link, velocity)
     left_over = abs(drop - typical * flow * abs(flow))
     if velocity < _NEARLY_STILL or (velocity < _SLOW and left_over < _NEGLIGIBLE_LOSS):
         return typical
-    by_law, fitted = _law_resistance(start, link, velocity), drop / (flow * abs(flow))
+    by_law, fitted = law_resistance(start, link, velocity), drop / (flow * abs(flow))
     return fitted if 0.5 * by_law <= fitted <= 2 * by_law else by_law
