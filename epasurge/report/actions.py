@@ -34,6 +34,7 @@ _MODEL_FAULTS = {
     "cut_off": "no source reaches {ids:@node}",
     "cut_off_later": "the supply stops at times at {ids:@node}",
 }
+_STOPS_THE_FLOW = ("summit_not_reached", "summit_starves_zone")
 _UNUSABLE = {"no_elevations", "unusable_steady_state", "unusable_steps", "period_cut_short"}
 _MEND_MODEL = Action(
     Urgency.MODEL, Text("Mend the model first. `epasurge check` lists its faults.")
@@ -93,7 +94,7 @@ def model_actions(notes: Notes) -> list[Action]:
                 **finding.message.values,
             )
             actions.append(Action(Urgency.UPKEEP, words))
-        elif finding.code in ("summit_not_reached", "summit_starves_zone", "dry_customers"):
+        elif finding.code in (*_STOPS_THE_FLOW, "dry_customers"):
             actions.append(Action(Urgency.SUPPLY, finding.message))
         elif finding.code not in _MODEL_FAULTS:
             actions.append(Action(Urgency.MODEL, finding.message))
@@ -179,7 +180,12 @@ def air_actions(design: AirDesign) -> list[Action]:
         )
     told = _UNUSABLE | {"valve_missing", "valve_too_small", "no_valve_is_enough"}
     told |= {"above_valve_rating"} if unsized else set()
-    words += [finding.message for code, finding in errors.items() if code not in told]
+    # A valve that would stop the flow must not be fitted until that is mended.
+    first = [errors[code].message for code in _STOPS_THE_FLOW if code in errors]
+    if first and words:
+        words[0] = Text("When that is mended: {fit}", fit=words[0])
+    told |= set(_STOPS_THE_FLOW)
+    words = first + words + [f.message for code, f in errors.items() if code not in told]
     faulty = bool(errors.keys() & _UNUSABLE)
     return [_MEND_MODEL] * faulty + [Action(Urgency.AIR, text) for text in words]
 
