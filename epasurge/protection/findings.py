@@ -77,6 +77,8 @@ def why_not(trial: DesignTrial) -> Text:
     if trial.outcome.error:
         return Text("{error}", error=trial.outcome.error)
     reasons = _breaches(trial.outcome)
+    if not reasons and trial.outcome.has("drains_to_vacuum"):
+        reasons = [Text(_FAULTS["drains_to_vacuum"])]
     reasons += [
         Text(_FAULTS.get(code, code.replace("_", " "))) for code in dict.fromkeys(trial.faults)
     ]

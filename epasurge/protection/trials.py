@@ -21,7 +21,7 @@ from epasurge.transient import columns
 MOST_GAS = 0.9
 """Of a vessel's volume, so that a tenth is still water at the worst."""
 _DOUBTS = ("air_remains", "pocket_outgrows_pipe", "air_valve_open_at_start")
-_LIMITS = ("surge_high", "surge_low", "fatigue")
+_LIMITS = ("surge_high", "surge_low", "fatigue", "drains_to_vacuum")
 # Harm, in m², that stands for a whole vessel too little, and for a device that cannot be trusted.
 _SHORTFALL, _FAULT = 1e5, 1e3
 Found = TypeVar("Found")

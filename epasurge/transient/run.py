@@ -18,6 +18,7 @@ from epasurge.transient.hand_check import HandCheck, hand_check
 from epasurge.transient.results import findings
 from epasurge.transient.results.air import note_air
 from epasurge.transient.results.envelope import node_extremes, pipe_envelope
+from epasurge.transient.results.final_vacuum import with_final_vacuum
 from epasurge.transient.results.limits import judge
 from epasurge.transient.results.pocket_findings import note_pockets
 from epasurge.transient.results.probes import choose_probes
@@ -189,6 +190,7 @@ def _run(
     envelope = with_hidden_slams(assembly, pipe_envelope(assembly), notes)
     judgement = judge(case, prepared.criteria, nodes, envelope, notes)
     note_other_reading(case, prepared.criteria, nodes, envelope, judgement, notes)
+    judgement = with_final_vacuum(assembly, envelope, judgement, notes)
     devices = _device_outcomes(assembly, notes)
     check_valves = closures(assembly, envelope, prepared.criteria.ceiling, notes)
     note_air(assembly, notes)

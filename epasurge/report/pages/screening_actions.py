@@ -57,7 +57,7 @@ def screening_actions(screening: Screening) -> list[Action]:
         if f.code in OWN_MENDS and f.severity == "error"
     }
     actions += [Action(Urgency.SURGE, finding.message) for finding in of_air.values()]
-    failing = [e for e in failing if e.outcome.harm > 0 or not any(map(e.outcome.has, of_air))]
+    failing = [e for e in failing if not any(map(e.outcome.has, of_air))]
     if starved := [event for event in failing if _is_starved(event)]:
         failing = [event for event in failing if not _is_starved(event)]
         words = Text(

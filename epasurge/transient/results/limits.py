@@ -20,7 +20,7 @@ CUSTOMER_FLOOR = 0.0
 PIPE_FLOOR = -3.5
 OVER_RATING = "steady_over_rating"
 _SLACK, _RATING_SLACK = 1e-3, 1.001
-_PIPE_OF_A_NODE = 10.0
+PIPE_OF_A_NODE = 10.0
 """For harm, a junction counts as this length of one of its links."""
 
 
@@ -55,7 +55,7 @@ def _harm(case: Case, envelope: Envelope, points: JudgedPoints, excess: Floats) 
     for k in np.flatnonzero(excess[:count]).tolist():
         if (node := network.nodes.index.get(points.names[k])) is not None:
             link = max(network.links_at[node], key=lambda link: network.links.is_pipe[link])
-            harm[link] += _PIPE_OF_A_NODE * excess[k]
+            harm[link] += PIPE_OF_A_NODE * excess[k]
     return harm
 
 

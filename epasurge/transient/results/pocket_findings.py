@@ -7,7 +7,7 @@ import numpy as np
 from epasurge.findings import Notes, Severity, Text
 from epasurge.transient.kernels.air.tables import WET
 from epasurge.transient.results.air import NOT_FOLLOWED, AirState, Pocket
-from epasurge.transient.results.final_vacuum import DRAINS_TO_VACUUM, note_final_vacuum
+from epasurge.transient.results.final_vacuum import DRAINS_TO_VACUUM
 from epasurge.transient.setup.cut_off import stands_in
 from epasurge.transient.setup.priming import CANNOT_PRIME, asked_to_prime
 from epasurge.transient.solver.air_graph import vent_sites
@@ -158,9 +158,6 @@ def note_pockets(assembly: Assembly, finished: LoopResult, notes: Notes) -> None
         _note_pocket(assembly, pocket, _trend(assembly, pocket, finished), notes)
     _note_air_locks(assembly, state, finished, notes)
     _note_dry_customers(assembly, finished, notes)
-    holding = vent_sites(assembly.mounted)[assembly.system.air.vents.is_spread > 0]
-    if assembly.topology.case.study.events and not notes.failed:
-        note_final_vacuum(assembly, holding.tolist(), notes)
     notes.assume(
         "A large air pocket has a water surface in each pipe that it touches, which moves as a "
         "piston. Water that tops a crest runs down at once. The flow carries no air away."

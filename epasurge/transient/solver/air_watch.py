@@ -33,10 +33,11 @@ def pipes_at_the_end(assembly: Assembly) -> RestingPipes:
     ]
     pumps, now = system.pumps.state, topology.last_change + system.time_step
     stopped = {
-        connectors[k].link
-        for k, row in assembly.pump_row.items()
-        if pumps.trip_time[row] <= now or pumps.drive_speed[row] == 0
+        connectors[k].link for k, row in assembly.pump_row.items() if pumps.trip_time[row] <= now
     }
+    for k, row in assembly.pump_row.items():
+        if model := connectors[k].pump_model:
+            connectors[k].pump_model = replace(model, speed=float(pumps.drive_speed[row]))
     return RestingPipes(replace(topology, connectors=connectors), stopped)
 
 

@@ -225,8 +225,8 @@ def test_an_outfall_that_feeds_the_network_is_refused(model):
         simulate_surge(model(**AS_OUTFALL), {"reservoirs": [{"node": "SUMP", "outfall": True}]})
 
 
-@pytest.mark.parametrize(("duration", "code"), [(120, "drains_to_vacuum"), (3000, "surge_low")])
-def test_a_vacuum_that_comes_late_in_a_drain_down_is_not_missed(model, duration, code):
+@pytest.mark.parametrize(("duration", "is_reached"), [(120, False), (3000, True)])
+def test_a_vacuum_that_comes_late_in_a_drain_down_is_not_missed(model, duration, is_reached):
     """The water falls to the level of OUT, which is 5 m under B."""
     sections = {
         "junctions": "A 0 0 | TOP 40 0 | SAG 10 0 | B 25 0 | END 15 0",
@@ -240,8 +240,9 @@ def test_a_vacuum_that_comes_late_in_a_drain_down_is_not_missed(model, duration,
         simulate_surge(model(**sections), study | {"air_valves": [air_valve(n) for n in nodes]})
         for nodes in (["TOP"], ["TOP", "B"])
     )
-    assert codes(one, "error") == {code}
-    assert code != "drains_to_vacuum" or "5 m under" in finding(one, code)["message"]
+    assert ("surge_low" in codes(one, "error")) == is_reached
+    assert "5 m under" in finding(one, "drains_to_vacuum")["message"]
+    assert one.verdict == "fail"
     assert both.verdict == "pass"
 
 

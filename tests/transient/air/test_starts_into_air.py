@@ -205,3 +205,17 @@ def test_a_customer_left_in_trapped_air_cannot_pass(model):
     assert finding(simulate_surge(model(**sections), study), "air_not_followed")["elements"] == [
         "TOP"
     ]
+
+
+def test_a_crest_that_a_running_pump_keeps_full_is_not_said_to_drain(model):
+    sections = over_a_summit() | {
+        "junctions": "ST 0 0 | TOP 45 0 | SAG 25 0 | B 35 0",
+        "pipes": "P1 ST TOP 1000 300 130 | P2 TOP SAG 500 300 130 | P3 SAG B 200 300 130 | "
+        "P4 B TANK 2000 300 130",
+    }
+    study = {"air_valves": [air_valve(outflow="50 mm")], "events": [TRIP, start(10, at=5)]}
+    path, settings = model(**sections), {"run": run(100, 0.02)}
+    assert "drains_to_vacuum" not in codes(simulate_surge(path, study | settings))
+    assert "drains_to_vacuum" in codes(simulate_surge(path, study | settings | {"events": [TRIP]}))
+    from_rest = simulate_surge(path, study | settings | {"events": [start(10)]})
+    assert "drains_to_vacuum" not in codes(from_rest)
