@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from epasurge.case.case import Case
 from epasurge.errors import InputError
 from epasurge.filling.choosing import main_to_drain
 from epasurge.filling.hanging_water import HangingWatch
+from epasurge.filling.isolated_main import IsolatedMain
 from epasurge.filling.laying import LaidMain, bare_topology, lay_main
 from epasurge.filling.outcome import Judged, judge_passage, note_common
 from epasurge.filling.pools import WaterLeft, water_left
@@ -90,7 +91,8 @@ def _worst_vacuum(case: Case, judged: Judged) -> Vacuum:
     badness = -low if np.isnan(collapse).any() else low / collapse * -collapse.max()
     # A pocket has one pressure all along it, and its top is where a valve belongs.
     worst = np.flatnonzero(badness >= badness.max() - _SAME_VACUUM)
-    k = int(worst[envelope.elevation[worst].argmax()])
+    # At vapour pressure many points are equal, and the water parts where the cavity is largest.
+    k = int(worst[np.lexsort((envelope.elevation[worst], envelope.cavity[worst]))[-1]])
     spot = judged.main.spot(int(envelope.link[k]), float(envelope.distance[k]))
     allowed = float(wall_floors(case)[spot.link])
     return Vacuum(
@@ -102,7 +104,17 @@ def _worst_vacuum(case: Case, judged: Judged) -> Vacuum:
     )
 
 
-def _note_pools(pools: list[WaterLeft], notes: Notes) -> None:
+def _holding_back(main: IsolatedMain, washout: OpenWashout) -> list[str]:
+    """The pipes whose check valves point away from the washout."""
+    links, spot = main.network.links, washout.spot
+    near_end = spot.distance > links.length[spot.link] / 2
+    origin = int((links.end if near_end else links.start)[spot.link])
+    return replace(main, origin=origin).check_valves(leading_away=True)
+
+
+def _note_pools(
+    pools: list[WaterLeft], washout: OpenWashout, checked: list[str], notes: Notes
+) -> None:
     by_size = sorted(pools, key=lambda pool: -pool.volume)
     for pool in (pool for pool in by_size if pool.vacuum >= _HOLDING):
         notes.add(
@@ -119,9 +131,12 @@ def _note_pools(pools: list[WaterLeft], notes: Notes) -> None:
         notes.add(
             "info",
             LEFT,
-            [pool.name for pool in dips],
-            "{volume:volume} of water cannot run to this washout. It lies at {ids:ids}.",
+            [pool.name for pool in dips if pool.name != washout.name],
+            "{volume:volume} of water cannot run to this washout. It lies at {places:ids}."
+            + " The check valve of {checked:@pipe} holds water back." * bool(checked),
             volume=sum(pool.volume for pool in dips),
+            places=[pool.name for pool in dips],
+            checked=checked,
         )
 
 
@@ -146,7 +161,7 @@ def drain_main(case: Case, progress: Progress = no_progress) -> Draining:
     judged = judge_passage(passage, "drain")
     notes.extend(judged.notes)
     pools = water_left(passage) if passage.ending == "settled" else []
-    _note_pools(pools, notes)
+    _note_pools(pools, washout, _holding_back(main, washout), notes)
     notes.assume(
         "The main starts isolated, full and at rest, with atmospheric pressure at its highest "
         "point. The washout discharges into the open, and the air in the pipe is isothermal."

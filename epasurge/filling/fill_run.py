@@ -91,13 +91,17 @@ def _note_speed(passage: Passage, inflow: Floats, notes: Notes) -> None:
 def _stalls(passage: Passage, pockets: list[AirLeft], has_outfall: bool, notes: Notes) -> bool:
     """Whether the inflow stopped before the water got to where it should."""
     inflow, main = passage.history("inflow"), passage.laid.main
-    stopped = abs(inflow[-len(inflow) // 10 :].mean()) < _TRICKLE * inflow.max() + 1e-9
+    # The run has settled, so its last windows are alike. Earlier ones may still be filling.
+    stopped = abs(inflow[-len(inflow) // 25 :].mean()) < _TRICKLE * inflow.max() + 1e-9
     unreached = [left for left in pockets if left.is_vented]
+    # Only a falling pipe can stay open to the air while the water runs through it.
+    stopped |= any(math.isnan(left.needed) for left in unreached)
     if not (stopped and (has_outfall or unreached)):
         return False
     locks = sorted(
         (p for p in pockets if p.head_cost and not p.is_vented), key=lambda p: -p.head_cost
     )
+    checked = main.check_valves(leading_away=False)
     notes.add(
         "error",
         STALLED,
@@ -107,10 +111,13 @@ def _stalls(passage: Passage, pockets: list[AirLeft], has_outfall: bool, notes: 
             "It is air-locked: the air at {ids:ids} costs {cost:pressure} of head, which the "
             "supply cannot spare."
             if locks
+            else "The check valve of {checked:@pipe} faces the flow. Fill from its other side."
+            if checked
             else "The supply cannot lift the water any higher. Give it more pressure."
         ),
         share=passage.glimpses[-1].water / main.volume,
         cost=sum(left.head_cost for left in locks),
+        checked=checked,
     )
     return True
 

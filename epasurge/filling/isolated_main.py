@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from epasurge.airvalves.service import Service
-from epasurge.network.model import Floats, Mask, Network, PipePoint
+from epasurge.network.model import Floats, LinkKind, Mask, Network, PipePoint
 from epasurge.network.routes import Route
 from epasurge.physics.water import bore_area
 
@@ -75,6 +75,13 @@ class IsolatedMain:
         """Whether the link's own direction is away from the origin."""
         links = self.network.links
         return self.distances[int(links.start[link])] <= self.distances[int(links.end[link])]
+
+    def check_valves(self, *, leading_away: bool) -> list[str]:
+        """The pipes that pass water only away from the origin, or else only towards it."""
+        links = self.network.links
+        reached = (k for k in self.pipes if {links.start[k], links.end[k]} <= self.distances.keys())
+        checked = (k for k in reached if links.kind[k] == LinkKind.CHECK_PIPE)
+        return links.named(k for k in checked if self.leads_away(k) == leading_away)
 
     def spot(self, link: int, distance: float) -> PipePoint:
         """A point that is next to a node is that node."""

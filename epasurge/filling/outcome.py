@@ -27,7 +27,7 @@ ALL_BUT = 0.999
 """A main counts as filled or drained when this share of the water has moved."""
 TOO_HIGH, TOO_LOW, UNFINISHED = "surge_high", "surge_low", "run_unfinished"
 NEAR_LOW, NEAR_HIGH = "near_lower_limit", "near_upper_limit"
-_COARSE = 0.1
+_COARSE, _BLOWING = 0.1, 5.0
 _CURVE_SLACK = 1.05
 
 
@@ -173,12 +173,16 @@ def judge_passage(passage: Passage, table: str) -> Judged:
     _note_near_limits(case, judgement, table, notes)
     note_air(assembly, notes)
     if passage.ending == "out of time":
+        blowing = [n for p in passage.last.pockets if p.pressure > _BLOWING for n in p.valves]
         notes.add(
             "error",
             UNFINISHED,
             (),
             "The water was still moving when the run stopped at {time:span}, so the worst may be "
-            "yet to come. Give a longer duration under [{table}].",
+            "yet to come. Give a longer duration under [{table}]."
+            + " The air leaves very slowly at {blowing:ids}, so try a larger outflow there."
+            * bool(blowing),
+            blowing=blowing,
             time=passage.duration,
             table=table,
         )

@@ -90,6 +90,8 @@ def supply_head(case: Case, main: IsolatedMain, progress: Progress) -> SupplyHea
         if state.supplied[main.origin] and not unusable_state(case, state)
     ]
     head = max((float(state.head[main.origin]) for state in states), default=-math.inf)
+    if not network.nodes.is_junction[main.origin]:  # its level holds, whatever the rest does
+        head = max(head, *(float(state.head[main.origin]) for state in main.service.states))
     with suppress(EpasurgeError):  # with the main shut off, nothing may feed the inlet just then
         topology, source = rest_of_network(case, main, progress)
         head = max(head, topology.sites[source].head)

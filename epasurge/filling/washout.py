@@ -76,8 +76,9 @@ def choose_washout(
     name, level = place_name(network, spot), level_at(network, spot)
     if main.top - level < _LEAST_FALL:
         raise InputError(
-            f"[drain] at: no part of the main is above {name}, so nothing drains there. Choose a "
-            "lower place, or check the elevations."
+            f"[drain] at: no part of the main is above {name}, so only the depth of the bore "
+            "would drive the water out, and that is not simulated. Choose a lower place, or check "
+            "the elevations."
         )
     bore = float(network.links.diameter[spot.link])
     if diameter is None:

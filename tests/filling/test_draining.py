@@ -143,3 +143,18 @@ def test_a_washout_may_stand_between_nodes(model):
 def test_bad_input_is_named(model, settings, words):
     with pytest.raises(InputError, match=words):
         drain(model(**DIPS), **settings)
+
+
+def test_a_knee_that_parts_the_water_is_where_air_must_come_in(model):
+    path = model(
+        junctions="LOW 0 0 | KNEE 100 0 | TOP 102 30",
+        reservoirs="R 130",
+        pipes="FEED R LOW 10 300 130 | A LOW KNEE 300 300 130 | B KNEE TOP 1000 300 130",
+    )
+    bare, mended = (
+        drain(path, [valve(node, "100 mm") for node in nodes], pipes=["A", "B"], diameter=0.2)
+        for nodes in (["TOP"], ["TOP", "KNEE"])
+    )
+    assert "Let air in at KNEE" in str(bare.summary["actions"])
+    assert mended.verdict == "pass"
+    assert mended.summary["water_m3"] < 0.05

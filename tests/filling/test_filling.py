@@ -105,7 +105,7 @@ def test_a_summit_with_no_valve_traps_the_air_of_its_falling_leg(model):
     )
     flow = pocket.service_velocity_m_s * BORE
     lost = hazen_williams_loss(flow, 20, 0.05, 130) + hazen_williams_loss(flow, 300, 0.2, 130)
-    assert lost == pytest.approx(30, rel=0.01)
+    assert lost + pocket.head_cost_m == pytest.approx(30, rel=0.01)
     assert (bare.verdict, bare.safe_flow) == ("fail", None)
     assert "TOP" in bare.summary["actions"][0]
 
@@ -204,3 +204,35 @@ def test_bad_input_is_named(model, settings, words):
 def test_an_open_supply_must_have_a_source(model):
     with pytest.raises(InputError, match="nothing feeds END"):
         fill(model(**CLIMB), flow="supply", pipes=["P"], **{"from": "END"})
+
+
+def test_air_is_cleared_only_by_the_flow_that_it_leaves(model):
+    """The pocket costs more than the 6 m that drive this main, at 1.4 m/s when it has no air."""
+    path = model(
+        junctions="IN 0 0 | TOP 30 0",
+        reservoirs="R 46 | T 40",
+        pipes="FEED R IN 10 300 130 | A IN TOP 500 300 130 | B TOP T 500 300 130",
+    )
+    laid = {"reservoirs": [{"node": "T", "pipe_elevation": 10}]}
+    result = fill(path, tables=laid, pressure=60, time_step=0.05)
+    pocket = result.tables["air_pockets"].iloc[0]
+    assert pocket.head_cost_m > 6
+    assert pocket.service_velocity_m_s < 0.05
+    assert "air_trapped" in codes(result, "error")
+
+
+def test_a_valve_at_the_inlet_vents_a_main_that_falls_gently_from_it(model):
+    path = model(
+        junctions="IN 10 0 | END 9 20",
+        reservoirs="R 40",
+        pipes="FEED R IN 20 400 130 | P IN END 1000 400 130",
+    )
+    result = fill(path, [valve("IN")], time_step=0.02)
+    assert result.summary["time_s"] == pytest.approx(1000 / 0.3, rel=0.01)
+    assert "air_trapped" not in codes(result)
+
+
+def test_a_check_valve_that_faces_the_filling_is_named(model):
+    pipes = HUMP["pipes"].replace("B TOP DIP 100 200 130", "B DIP TOP 100 200 130 0 CV")
+    result = fill(model(**HUMP | {"pipes": pipes}), [valve("TOP")], pipes=["A", "B", "C"])
+    assert "check valve of pipe B faces" in finding(result, "filling_stalls")["message"]

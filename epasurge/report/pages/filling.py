@@ -210,7 +210,11 @@ def _safe_rate(filling: Filling) -> list[Text]:
 def _fill_actions(filling: Filling) -> list[Action]:
     run, notes = filling.run, filling.notes
     actions, proof = _stopped_actions(run.judged), filling.safe_rate and filling.safe_rate.proof
-    if trapped := [finding.elements[0] for finding in _found(notes, TRAPPED)]:
+    pockets = list(_found(notes, TRAPPED))
+    pockets = [finding for finding in pockets if finding.severity == "error"] or pockets
+    if _found(notes, STALLED) and run.judged.main.check_valves(leading_away=False):
+        actions += [Action(Urgency.SUPPLY, finding.message) for finding in _found(notes, STALLED)]
+    elif trapped := [finding.elements[0] for finding in pockets]:
         words = "Let the air out at {ids:ids}: fit an air valve, or open a vent while filling."
         actions.append(Action(Urgency.AIR, Text(words, ids=trapped)))
     elif _found(notes, STALLED):
@@ -326,7 +330,7 @@ def _drain_actions(draining: Draining) -> list[Action]:
             else "Let air in at {name}: fit an air valve, or open a vent there before the washout."
         )
         actions.append(Action(Urgency.SURGE, Text(words, name=draining.vacuum.name)))
-    for finding in _found(notes, LEFT):
+    for finding in (finding for finding in _found(notes, LEFT) if finding.elements):
         words = "To empty the main, drain it at {ids:ids} too."
         actions.append(Action(Urgency.UPKEEP, Text(words, ids=finding.elements)))
     return actions

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 
 from epasurge.network.model import Ints
+from epasurge.physics.water import GRAVITY
 from epasurge.transient.compiling import Record, Records, inlined, kernel
 from epasurge.transient.kernels.air.tables import (
     WET,
@@ -24,6 +25,9 @@ from epasurge.transient.kernels.air.tables import (
 from epasurge.transient.kernels.air.wetting import add_spill, cover
 
 _MOST_SPILLS = 10_000
+_CLEARING_FROUDE = 0.61
+"""HR Wallingford's, for a large pocket in a level pipe."""
+_TRICKLE = 1e-3
 
 
 @inlined
@@ -144,26 +148,26 @@ def _pass_node(air: AirGraph, v: int, volume: float) -> float:
 
 
 @inlined
-def _join(air: AirGraph, r: int, volume: float) -> None:
+def _join(air: AirGraph, r: int, volume: float, pace: float) -> None:
     """Add water to the surface of reach `r`. What does not fit comes back to its dry vertex."""
     reach = air.reaches[r]
     over, reach.void = volume - reach.void, max(reach.void - volume, 0.0)
     if over > 0:
         dry = reach.a if air.vertices[reach.a].pocket != WET else reach.b
-        add_spill(air, dry, r, over, math.inf)
+        add_spill(air, dry, r, over, math.inf, pace)
 
 
 @inlined
-def _run_down(air: AirGraph, v: int, r: int, count: int, volume: float) -> None:
+def _run_down(air: AirGraph, v: int, r: int, count: int, volume: float, pace: float) -> None:
     """Take `volume` along at least `count` reaches, and on for as long as the pipe falls."""
     vertices, state = air.vertices, air.state[0]
-    flow = volume / state.time_step
+    flow = volume * pace
     while True:
         reach = air.reaches[r]
         w, sign = beyond(reach, v), away(reach, v)
         vertex = vertices[w]
         if vertex.pocket == WET:
-            _join(air, r, volume)
+            _join(air, r, volume, pace)
             return
         reach.flow += sign * flow
         if reach.link >= 0:
@@ -176,11 +180,11 @@ def _run_down(air: AirGraph, v: int, r: int, count: int, volume: float) -> None:
             onward = _steepest(vertices, air.reaches, air.touching, air.links, w, r)
         falls = onward >= 0 and _rise(air.reaches[onward], w, vertices, flow) < 0
         if onward < 0 or (vertex.node >= 0 if falls else count <= 0):
-            add_spill(air, w, r, volume, 0.0)
+            add_spill(air, w, r, volume, 0.0, pace)
             return
         if vertex.node >= 0:
             volume = _pass_node(air, w, volume)
-            flow = volume / state.time_step
+            flow = volume * pace
         v, r = w, onward
 
 
@@ -195,9 +199,9 @@ def _weight(reach: Record, v: int, by_steady: bool) -> float:
 
 
 @kernel
-def _run_away(air: AirGraph, v: int, came: int, volume: float, need: float) -> bool:
+def _run_away(air: AirGraph, v: int, came: int, volume: float, need: float, pace: float) -> bool:
     """Send the water down every pipe that can take it from `v`. False if none can."""
-    vertex, flow = air.vertices[v], volume / air.state[0].time_step
+    vertex, flow = air.vertices[v], volume * pace
     steady = usual = shared = 0.0
     for k in range(vertex.first_reach, vertex.last_reach):
         shared += _weight(air.reaches[air.touching[k]], v, True)
@@ -223,7 +227,7 @@ def _run_away(air: AirGraph, v: int, came: int, volume: float, need: float) -> b
         count = air.spare[k - vertex.first_reach]
         weight = _weight(air.reaches[air.touching[k]], v, steady > 0) if count else 0.0
         if weight > 0:
-            _run_down(air, v, air.touching[k], count, volume * weight / (steady or usual))
+            _run_down(air, v, air.touching[k], count, volume * weight / (steady or usual), pace)
     return usual > 0
 
 
@@ -250,9 +254,41 @@ def _settle(air: AirGraph, v: int, came: int, volume: float, time: float) -> Non
         if vertex.first_vent < vertex.last_vent and is_dry and r != came:
             surface = _way_up(air, v, r) if passes(air.reaches[r], air.links, v) else -1
             if surface >= 0:
-                _join(air, surface, volume)
+                _join(air, surface, volume, 0.0)
                 return
     cover(air, v, volume, time)
+
+
+@kernel
+def _creep(air: AirGraph, r: int, v: int, flow: float) -> None:
+    """Let more water fall from reach `r` than comes into it, if the pipe beyond can take that."""
+    reach, vertices, time_step = air.reaches[r], air.vertices, air.state[0].time_step
+    fall = level_at(reach, beyond(reach, v)) - level_at(reach, v)
+    onward = _steepest(vertices, air.reaches, air.touching, air.links, v, r)
+    for factor in (2.0, 1.1):
+        falling = min(
+            factor * flow, _CLEARING_FROUDE * reach.area * math.sqrt(GRAVITY * reach.bore)
+        )
+        if onward < 0 or falling <= flow or reach.friction * falling**2 >= fall:
+            continue
+        if _way_down(
+            vertices, air.reaches, air.touching, air.links, v, onward, falling, reach.bore
+        ):
+            reach.void += falling * time_step
+            add_spill(air, v, r, falling * time_step, math.inf, 1 / time_step)
+            return
+
+
+@inlined
+def climb_stream(air: AirGraph, r: int, w: int) -> None:
+    """Air creeps up a falling pipe against a flow that is too slow to keep that pipe full."""
+    reach = air.reaches[r]
+    v, flow = beyond(reach, w), away(reach, w) * reach.flow
+    vertex = air.vertices[v]
+    is_free = not vertex.lifted and vertex.first_vent == vertex.last_vent
+    falls = reach.capacity > 0 and level_at(reach, w) > level_at(reach, v)
+    if is_free and falls and flow > _TRICKLE * reach.area:
+        _creep(air, r, v, flow)
 
 
 @inlined
@@ -284,7 +320,7 @@ def pour_spills(air: AirGraph, time: float) -> None:
         state.spills -= 1
         spill = air.spills[state.spills]
         v, came, volume, need = spill.vertex, spill.came, spill.volume, spill.need
-        turns += 1
+        pace, turns = spill.pace, turns + 1
         if air.vertices[v].pocket == WET:
             _pass_on(air, v, volume)
             continue
@@ -293,5 +329,5 @@ def pour_spills(air: AirGraph, time: float) -> None:
             continue
         if turns > _MOST_SPILLS:
             cover(air, v, volume, time)
-        elif _comes_back(air, v, came) or not _run_away(air, v, came, volume, need):
+        elif _comes_back(air, v, came) or not _run_away(air, v, came, volume, need, pace):
             _settle(air, v, came, volume, time)

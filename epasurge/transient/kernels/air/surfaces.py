@@ -19,7 +19,7 @@ from epasurge.transient.compiling import Record, inlined, kernel
 from epasurge.transient.devices.node import NodeDevices, device_outflow
 from epasurge.transient.kernels.air.labels import label_pockets
 from epasurge.transient.kernels.air.pressure import press_pocket
-from epasurge.transient.kernels.air.spilling import pour_spills
+from epasurge.transient.kernels.air.spilling import climb_stream, pour_spills
 from epasurge.transient.kernels.air.tables import (
     WET,
     AirGraph,
@@ -223,6 +223,7 @@ def _move(air: AirGraph) -> None:
         else:
             reach.flow = vertices[w].volume
         reach.void -= away(reach, w) * reach.flow * state.time_step
+        climb_stream(air, air.surfaces[k], w)
     for p in range(state.pockets):
         for v in air.dry[air.pockets[p].first_dry : air.pockets[p].first_point]:
             vertex = vertices[v]
@@ -231,7 +232,14 @@ def _move(air: AirGraph) -> None:
                 if vertices[beyond(reach, v)].pocket != WET:
                     reach.flow = 0.0
             if vertex.source > 0:
-                add_spill(air, v, -1, vertex.source * state.time_step, math.inf)
+                add_spill(
+                    air,
+                    v,
+                    -1,
+                    vertex.source * state.time_step,
+                    math.inf,
+                    1 / air.state[0].time_step,
+                )
 
 
 @inlined
@@ -242,7 +250,14 @@ def _pass_vertices(air: AirGraph, time: float) -> None:
         reach = air.reaches[air.surfaces[k]]
         w = wet_end(reach, vertices)
         if w >= 0 and reach.void < 0:
-            add_spill(air, beyond(reach, w), air.surfaces[k], -reach.void, math.inf)
+            add_spill(
+                air,
+                beyond(reach, w),
+                air.surfaces[k],
+                -reach.void,
+                math.inf,
+                1 / air.state[0].time_step,
+            )
             reach.void = 0.0
     pour_spills(air, time)
     for k in range(state.surfaces):

@@ -43,7 +43,8 @@ POCKET = record_type(
     # Its nodes come before its points in `AirGraph.dry`.
     "first_dry first_point last_dry first_vent last_vent",
 )
-SPILL = record_type("volume need", "vertex came")
+SPILL = record_type("volume need pace", "vertex came")
+"""Its flow is `pace` times its volume. That is zero for water that was only left behind."""
 STATE = record_type(
     "time_step atmosphere temperature vapour_pressure "
     # What the rules could not place: water that they made, and air that went with no valve.

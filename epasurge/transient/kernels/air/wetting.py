@@ -27,7 +27,9 @@ _TURNING = 0.5
 
 
 @inlined
-def add_spill(air: AirGraph, vertex: int, came: int, volume: float, need: float) -> None:
+def add_spill(
+    air: AirGraph, vertex: int, came: int, volume: float, need: float, pace: float
+) -> None:
     """Water is left at a dry vertex. It runs on only where the pipe falls by `need`."""
     state = air.state[0]
     if state.spills == len(air.spills):
@@ -35,6 +37,7 @@ def add_spill(air: AirGraph, vertex: int, came: int, volume: float, need: float)
         return
     spill = air.spills[state.spills]
     spill.vertex, spill.came, spill.volume, spill.need = vertex, came, volume, need
+    spill.pace = pace
     state.spills += 1
 
 
@@ -117,7 +120,8 @@ def gather_at_node(air: AirGraph, pocket: Record, v: int) -> None:
 def _note_way(air: AirGraph, w: int, reach: Record, time: float) -> None:
     """Air that goes down and then up has passed under water, through which it would bubble."""
     state, vertex, last = air.state[0], air.vertices[w], air.vertices[beyond(reach, w)]
-    vertex.lifted = vertex.elevation > last.elevation - _LEVEL
+    has_climbed = away(reach, w) * reach.flow > 0 and not last.lifted  # against a stream
+    vertex.lifted = vertex.elevation > last.elevation - _LEVEL and not has_climbed
     vertex.foot, vertex.from_above = last.foot, last.from_above
     if not last.lifted or last.first_vent < last.last_vent:
         vertex.foot = last.elevation
@@ -193,7 +197,7 @@ def uncover(air: AirGraph, w: int, pocket: int, came: int, time: float) -> None:
         vertex.is_listed, air.dry[state.dry] = 1, w
         state.dry += 1
     if void < 0:
-        add_spill(air, w, -1, -void, 0.0)
+        add_spill(air, w, -1, -void, 0.0, 0.0)
     elif total == 0:
         state.water_made += void
     else:
