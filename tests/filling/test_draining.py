@@ -32,7 +32,7 @@ def drain(path, valves=(), tables=None, **settings):
 
 
 @pytest.mark.parametrize("step", [0.02, 0.01])
-@pytest.mark.validation("solver", "A rigid column: draining through a small air valve")
+@pytest.mark.validation("unpublished", "A rigid column: draining through a small air valve")
 def test_a_small_valve_slows_the_draining_as_a_rigid_column_says(compare, model, step):
     path = model(
         junctions="TOP 20 0 | LOW 0 0",

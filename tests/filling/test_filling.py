@@ -35,7 +35,7 @@ def fill(path, valves=(), tables=None, **settings):
 
 
 @pytest.mark.parametrize("step", [0.01, 0.005])
-@pytest.mark.validation("solver", "A rigid column: filling a dead end that has no air valve")
+@pytest.mark.validation("unpublished", "A rigid column: filling a dead end that has no air valve")
 def test_trapped_air_peaks_as_a_rigid_column_says(compare, model, step):
     path = model(
         junctions="IN 0 0 | END 0 0",

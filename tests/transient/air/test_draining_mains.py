@@ -102,7 +102,7 @@ def test_a_surveyed_summit_stays_still(model, profile, physics):
     assert result.node["pressure"].abs().max().max() < 0.01
 
 
-@pytest.mark.validation("unpublished", "A separate rigid-column model")
+@pytest.mark.validation("unpublished", "A rigid column: a falling leg that drains")
 @pytest.mark.parametrize("step", STEPS)
 def test_a_falling_leg_drains_to_its_tanks_level(compare, model, step):
     study = {"air_valves": [air_valve()], "events": [STOP], "run": run(1500, step)}
