@@ -27,7 +27,8 @@ from epasurge.transient.results.limits import wall_floors
 from epasurge.transient.setup.open_ends import open_to_air
 from epasurge.transient.setup.schedules import Timeline
 
-HELD, LEFT = "water_held_by_vacuum", "water_left"
+HELD, LEFT, NOTHING_DRAINS = "water_held_by_vacuum", "water_left", "nothing_drains"
+_LEAST_DRAINED = 0.005
 _ROUND_TRIPS, _LEAST_OPENING = 10, 10.0
 _HOLDING = 1.0
 """A vacuum of less than this, in m, comes of a bump in the pipe or of a valve's spring."""
@@ -162,6 +163,16 @@ def drain_main(case: Case, progress: Progress = no_progress) -> Draining:
     notes.extend(judged.notes)
     pools = water_left(passage) if passage.ending == "settled" else []
     _note_pools(pools, washout, _holding_back(main, washout), notes)
+    if not notes.failed and passage.glimpses[-1].air < _LEAST_DRAINED * main.volume:
+        notes.add(
+            "error",
+            NOTHING_DRAINS,
+            [washout.name],
+            "Under {share:slope} of the water leaves at {id}, which is {fall:length} under the top "
+            "of the main. That tests nothing. Choose a lower washout, and let air in at the top.",
+            share=_LEAST_DRAINED,
+            fall=main.top - washout.elevation,
+        )
     notes.assume(
         "The main starts isolated, full and at rest, with atmospheric pressure at its highest "
         "point. The washout discharges into the open, and the air in the pipe is isothermal."

@@ -158,3 +158,10 @@ def test_a_knee_that_parts_the_water_is_where_air_must_come_in(model):
     assert "Let air in at KNEE" in str(bare.summary["actions"])
     assert mended.verdict == "pass"
     assert mended.summary["water_m3"] < 0.05
+
+
+def test_a_washout_that_lets_out_next_to_nothing_does_not_pass(model):
+    path = model(**DIPS | {"junctions": "IN 25 0 | DIP 5 0 | TOP 20 0 | LOW 24.5 5"})
+    result = drain(path)
+    assert codes(result, "error") == {"nothing_drains"}
+    assert "lets out next to nothing" in str(result)

@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from epasurge.columns import ResultColumn
-from epasurge.filling.drain import HELD, LEFT, Draining
+from epasurge.filling.drain import HELD, LEFT, NOTHING_DRAINS, Draining
 from epasurge.filling.fill import REBOUNDS, Filling
 from epasurge.filling.fill_run import STALLED, TOO_FAST
 from epasurge.filling.hanging_water import UNDER_WATER
@@ -257,6 +257,8 @@ def _drain_time(draining: Draining, results: Results) -> Text:
         + (
             "stops short, because a vacuum holds the water."
             if _found(draining.notes, HELD)
+            else "lets out next to nothing."
+            if _found(draining.notes, NOTHING_DRAINS)
             else "takes {time:span}. The flow peaks at {flow:flow}."
         ),
         main=main.route.name,
@@ -322,6 +324,7 @@ def _left(draining: Draining) -> list[Text]:
 
 def _drain_actions(draining: Draining) -> list[Action]:
     notes, actions = draining.notes, _stopped_actions(draining.judged)
+    actions += [Action(Urgency.MODEL, f.message) for f in _found(notes, NOTHING_DRAINS)]
     if _found(notes, TOO_LOW, HELD, UNDER_WATER):
         has_valve = any(v.name == draining.vacuum.name and v.inflow for v in draining.judged.valves)
         words = (
